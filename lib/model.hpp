@@ -1,0 +1,110 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "lib/expression.hpp"
+
+namespace carom {
+
+/// An expression, and how messages refer to it: `ball.toml:12: force of v "-g"`.
+struct Formula {
+  Expression value;
+  std::string origin;
+};
+
+std::vector<Expression> values_of(const std::vector<Formula>& formulas);
+
+/// A model as its author states it. State i is `Expression::variable(i)`; the mechanical form has
+/// the positions first and then the velocities. In an auxiliary field, the variable after the
+/// last state is the stiffness k.
+struct ModelDefinition {
+  struct MassEntry {
+    std::size_t row, column;
+    Expression value;
+  };
+  /// M(q) v' = force(q, v, t), q' = v.
+  struct Mechanics {
+    std::vector<MassEntry> mass;  ///< Both triangles; entries left out are zero.
+    std::string mass_origin;
+    std::vector<Formula> force;
+  };
+  struct Surface {
+    std::string name;
+    Formula gap;
+    Formula restitution;                                 ///< Mechanical form.
+    std::vector<std::pair<std::size_t, Formula>> reset;  ///< General form.
+    std::vector<Formula> auxiliary;                      ///< General form; may be empty.
+  };
+
+  std::string name;
+  std::vector<std::string> state_names;
+  std::vector<Formula> initial;
+  Formula start_time, end_time;
+  std::optional<Mechanics> mechanics;
+  std::vector<Formula> rates;  ///< General form.
+  std::vector<Surface> surfaces;
+  std::optional<Formula> stiffness;
+};
+
+/// A surface psi = 0 of a checked model, with what happens on it.
+struct Contact {
+  std::string name;
+  Formula gap;      ///< psi
+  Expression rate;  ///< d psi / dt in flight
+
+  // The mechanical form. Indices count positions.
+  Expression restitution;
+  SparseVector normal;      ///< n = d psi / dq
+  SparseVector response;    ///< M^-1 n
+  Expression inverse_mass;  ///< n' M^-1 n
+
+  // The general form. Indices count states.
+  std::vector<std::pair<std::size_t, Formula>> reset;
+  std::vector<Expression> auxiliary;
+};
+
+/// Where a model came from: enough to load it again.
+struct ModelSource {
+  std::string path;
+  std::string text;
+  std::vector<std::pair<std::string, std::string>> overrides;
+};
+
+/// x' = rates(x, t) while every gap is positive, with a jump where one falls to zero.
+///
+/// In every expression here the time is the time elapsed since `start_time`. Contacts are sorted
+/// by name, so the order in which they were listed changes no result.
+struct Model {
+  std::string name;
+  ModelSource source;
+  std::vector<std::string> state_names;
+  std::vector<Expression> initial;
+  Expression start_time, duration;
+  std::vector<Formula> rates;
+  std::vector<Contact> contacts;
+  std::size_t position_count = 0;  ///< Zero in the general form.
+  bool has_constant_mass = true;
+  std::optional<double> stiffness;
+
+  bool is_mechanical() const { return position_count > 0; }
+  std::size_t size() const { return state_names.size(); }
+  std::vector<Expression> flow() const { return values_of(rates); }
+  std::vector<Formula> gaps() const;
+
+  template <class Real = double>
+  std::vector<Real> initial_state() const {
+    std::vector<Real> state;
+    state.reserve(size());
+    for (const Expression& value : initial) state.push_back(value.value<Real>());
+    return state;
+  }
+};
+
+/// Checks a definition and derives the first-order flow, the normals and the gap rates.
+/// Throws InputError, with the origin of the formula at fault.
+Model build_model(const ModelDefinition& definition);
+
+}  // namespace carom

@@ -1,0 +1,269 @@
+#include <array>
+#include <numbers>
+
+#include "lib/crossing_search.hpp"
+#include "lib/interval.hpp"
+#include "lib/series.hpp"
+#include "lib/series_reach.hpp"
+#include "lib/smooth_form.hpp"
+#include "lib/stepper.hpp"
+#include "lib/wide.hpp"
+
+namespace carom {
+namespace {
+
+/// Past this many units, the last coefficients may have underflowed and say nothing.
+constexpr int longest_in_units = 1024;
+
+/// The cheapest order for a tolerance (Jorba and Zou, Experimental Mathematics 14, 2005).
+template <class Real>
+std::size_t order_for(const Real& tolerance) {
+  using std::log;
+  constexpr double lowest = 6;  // leaves terms below the two that estimate the error
+  return static_cast<std::size_t>(
+      std::max(lowest, std::ceil(-static_cast<double>(log(tolerance)) / 2) + 1));
+}
+
+/// Units are powers of two, so scaling by them is exact.
+template <class Real>
+Real power_of_two_near(const Real& x) {
+  using std::frexp, std::ldexp;
+  int exponent = 0;
+  frexp(x, &exponent);
+  return ldexp(Real(1), exponent);
+}
+
+template <class Real>
+class TaylorStepper final : public Stepper<Real> {
+ public:
+  using typename Stepper<Real>::Request;
+  using typename Stepper<Real>::Result;
+
+  TaylorStepper(const SmoothProblem<Real>& problem, const SmoothForm& form)
+      : problem_(problem),
+        negligible_step_(problem.negligible_step()),
+        order_(order_for(problem.precision.tolerance)),
+        exact_degree_(polynomial_degree(form.rates, order_)),
+        series_(form.rates),
+        reach_(series_.tape()),
+        rates_(problem.rates),
+        rate_ranges_(problem.rates),
+        kinks_(form.kinks),
+        branches_(form.kinks.size()) {
+    for (const Expression& kink : form.kinks) {
+      kink_searches_.push_back({CrossingSearch<Real>(kink, problem.precision),
+                                CrossingSearch<Real>(-kink, problem.precision)});
+    }
+    restart();
+  }
+
+  Result step(const Request& request, Segment<Real>& segment) override {
+    const bool after_fallback = std::exchange(used_fallback_, false);
+    if (step_by_series(request, segment)) return Result::stepped;
+    used_fallback_ = true;
+    return step_without_series(request, after_fallback, segment);
+  }
+
+  std::size_t evaluations() const override {
+    return evaluations_ + (fallback_ ? fallback_->evaluations() : 0);
+  }
+
+  void restart() override {
+    unit_ = power_of_two_near(problem_.time_scale);
+    evaluations_ = 0;
+    used_fallback_ = false;
+    if (fallback_) fallback_->restart();
+  }
+
+ private:
+  bool step_by_series(const Request& request, Segment<Real>& segment) {
+    kinks_.run(request.state, request.time);
+    for (std::size_t i = 0; i < branches_.size(); ++i) branches_[i] = kinks_[i] < 0 ? -1 : 1;
+    // On a kink the branch is a guess. A wrong one ends at once, and the other one is tried.
+    for (std::size_t tries = 0; tries <= 2 * branches_.size(); ++tries) {
+      if (!expand(request, segment) || !choose_length(request.longest, segment)) return false;
+      if (!stop_at_kinks(segment)) continue;
+      return exact_degree_ || shorten_to_small_defect(segment);
+    }
+    return false;
+  }
+
+  bool expand(const Request& request, Segment<Real>& segment) {
+    using std::isfinite;
+    constexpr int shrink_on_overflow = 1 << 16;
+    segment.start_time = request.time;
+    segment.degree = exact_degree_.value_or(order_);
+    while (true) {
+      segment.unit = unit_;
+      series_.expand_solution(request.state, branches_, request.time, unit_, segment.degree,
+                              segment.coefficients);
+      evaluations_ += segment.degree;
+      if (std::ranges::all_of(segment.coefficients, [](const Real& c) { return isfinite(c); })) {
+        return true;
+      }
+      if (unit_ < negligible_step_) return false;
+      unit_ /= shrink_on_overflow;
+    }
+  }
+
+  bool choose_length(const Real& longest, Segment<Real>& segment) {
+    segment.length = longest / segment.unit;
+    if (exact_degree_) return true;
+    problem_.least_sizes(starts(segment), least_sizes_);
+    const Real shortest = negligible_step_ / segment.unit;
+    const Real length =
+        reach_.limit(series_, order_, converged_length(segment, shortest), shortest);
+    if (length <= shortest) return false;
+    unit_ = power_of_two_near<Real>(std::min<Real>(length * unit_, problem_.time_scale));
+    segment.length = std::min(segment.length, length);
+    return true;
+  }
+
+  std::span<const Real> starts(const Segment<Real>& segment) {
+    point_.resize(segment.size());
+    for (std::size_t i = 0; i < point_.size(); ++i) point_[i] = segment.of(i)[0];
+    return point_;
+  }
+
+  /// The length at which the last two terms of each state are within the tolerance of the others.
+  Real converged_length(const Segment<Real>& segment, const Real& shortest) const {
+    using std::pow;
+    constexpr double safety = 0.95;
+    constexpr int growth_rounds = 2;  // the first guess is exact when the first term dominates
+    const double exponent = -1.0 / static_cast<double>(order_ - 1);
+    Real length = 1;
+    for (int round = 0; length > shortest; ++round) {
+      const Real excess = tail_over_tolerance(segment, length);
+      const double factor = safety * std::pow(static_cast<double>(excess), exponent);
+      if (excess <= 1 && (round >= growth_rounds || (round > 0 && factor < 1.1))) break;
+      length *= round <= growth_rounds && factor > 0 ? factor : std::clamp(factor, 1e-3, 0.7);
+      length = std::min<Real>(length, longest_in_units);
+    }
+    return length;
+  }
+
+  Real tail_over_tolerance(const Segment<Real>& segment, const Real& length) const {
+    using std::pow;
+    const Real tail_power = pow(length, static_cast<int>(order_ - 1));
+    Real worst = 0;
+    for (std::size_t i = 0; i < segment.size(); ++i) {
+      const Real tail = magnitude(segment.of(i).last(2), length) * tail_power;
+      const Real size = magnitude(segment.of(i).first(order_ - 1), length) + least_sizes_[i];
+      worst = std::max<Real>(worst, tail / size);
+    }
+    return worst / problem_.precision.tolerance;
+  }
+
+  /// Ends the step just past the first kink. False if a branch was wrong from the start.
+  bool stop_at_kinks(Segment<Real>& segment) {
+    for (std::size_t i = 0; i < branches_.size(); ++i) {
+      auto& search = kink_searches_[i][branches_[i] > 0 ? 0 : 1];
+      const auto crossing = search.first(segment, {segment.length, segment.length});
+      if (crossing.kind == Crossing<Real>::Kind::none) continue;
+      if (crossing.after == 0) {
+        branches_[i] = -branches_[i];
+        return false;
+      }
+      segment.length = crossing.after;
+    }
+    return true;
+  }
+
+  /// A series can look converged and be wrong, as that of t^30 is at zero. So the polynomial must
+  /// also satisfy the differential equation at its far end and, if a state's last terms are zero
+  /// and so say nothing, at a point inside that no symmetry is likely to favour.
+  bool shorten_to_small_defect(Segment<Real>& segment) {
+    bool is_blind = false;
+    for (std::size_t i = 0; i < point_.size(); ++i) {
+      is_blind = is_blind || (segment.of(i)[order_] == 0 && segment.of(i)[order_ - 1] == 0 &&
+                              !problem_.rates[i].is_constant());
+    }
+    constexpr double inside = std::numbers::phi - 1;
+    while (!has_small_defect(segment, segment.length) ||
+           (is_blind && !has_small_defect(segment, inside * segment.length))) {
+      segment.length /= 2;
+      if (segment.length * segment.unit < negligible_step_) return false;
+    }
+    return true;
+  }
+
+  bool has_small_defect(const Segment<Real>& segment, const Real& s) {
+    using std::abs;
+    // The derivative of the tail is `order_` times the tail; the rest is margin.
+    const Real allowed = 16 * static_cast<Real>(order_) * problem_.precision.tolerance;
+    for (std::size_t i = 0; i < point_.size(); ++i) point_[i] = segment.value(i, s);
+    rates_.run(point_, segment.time(s));
+    ++evaluations_;
+    bool has_ranges = false;
+    for (std::size_t i = 0; i < point_.size(); ++i) {
+      const auto c = segment.of(i);
+      Real slope = 0;
+      for (std::size_t k = order_; k > 0; --k) slope = slope * s + static_cast<Real>(k) * c[k];
+      const Real defect = abs(rates_[i] * segment.unit - slope) * s;
+      const Real room = allowed * (magnitude(c, s) + least_sizes_[i]);
+      if (defect <= room) continue;
+      if (!std::exchange(has_ranges, true)) bound_rates(segment, s);
+      if (!(defect <= room + 2 * radius(rate_ranges_[i]) * segment.unit * s)) return false;
+    }
+    return true;
+  }
+
+  /// How much the rates at `s` can differ through the states' own errors.
+  void bound_rates(const Segment<Real>& segment, const Real& s) {
+    using std::abs;
+    const Real spread = std::max(problem_.precision.tolerance, problem_.precision.rounding());
+    std::vector<Interval<Real>> box;
+    for (std::size_t i = 0; i < point_.size(); ++i) {
+      const Real size = magnitude(segment.of(i), s) + least_sizes_[i];
+      box.push_back(around<Real>(point_[i], spread * size));
+    }
+    const Real time = segment.time(s);
+    rate_ranges_.run(box, around<Real>(time, problem_.precision.rounding() * abs(time)));
+    ++evaluations_;
+  }
+
+  /// One short step takes the solution off the singular point. If there is still no series, the
+  /// steps grow as Odeint's controller allows.
+  Result step_without_series(Request request, bool again, Segment<Real>& segment) {
+    constexpr int clearance = 64;  // far enough from the point for a series step to be accepted
+    constexpr int growth = 4;
+    if (!fallback_) fallback_ = make_dopri5_stepper(problem_);
+    fallback_step_ = again ? growth * fallback_step_ : clearance * negligible_step_;
+    request.longest = std::min(request.longest, fallback_step_);
+    request.continues = request.continues && again;
+    if (fallback_->step(request, segment) == Result::non_finite) return Result::non_finite;
+    fallback_step_ = segment.unit;
+    unit_ = power_of_two_near(std::max(segment.unit, negligible_step_));
+    return Result::stepped_without_series;
+  }
+
+  SmoothProblem<Real> problem_;
+  Real negligible_step_;
+  std::size_t order_;
+  std::optional<std::size_t> exact_degree_;
+  Series<Real> series_;
+  SeriesReach<Real> reach_;
+  Evaluator<Real> rates_;
+  Evaluator<Interval<Real>> rate_ranges_;
+  Evaluator<Real> kinks_;
+  std::vector<Real> branches_, point_, least_sizes_;
+  std::vector<std::array<CrossingSearch<Real>, 2>> kink_searches_;  // for branch +1 and -1
+  std::unique_ptr<Stepper<Real>> fallback_;
+  Real unit_ = 1, fallback_step_ = 0;
+  bool used_fallback_ = false;
+  std::size_t evaluations_ = 0;
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<Stepper<Real>> make_taylor_stepper(const SmoothProblem<Real>& problem) {
+  return std::make_unique<TaylorStepper<Real>>(problem, smooth_form(problem.rates));
+}
+
+#define CAROM_INSTANTIATE(Real) \
+  template std::unique_ptr<Stepper<Real>> make_taylor_stepper(const SmoothProblem<Real>&);
+CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
+#undef CAROM_INSTANTIATE
+
+}  // namespace carom
