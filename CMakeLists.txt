@@ -35,6 +35,7 @@ function(carom_configure target)
 endfunction()
 
 add_subdirectory(lib)
+add_subdirectory(reference)
 if(CAROM_TESTS OR CAROM_BENCHMARKS)
   add_library(carom_test_models STATIC tests/support/models.cpp)
   carom_configure(carom_test_models)

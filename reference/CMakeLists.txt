@@ -1,0 +1,3 @@
+add_library(carom_reference STATIC impact_law.cpp reference.cpp resets.cpp solver.cpp)
+carom_configure(carom_reference)
+target_link_libraries(carom_reference PUBLIC carom_lib)

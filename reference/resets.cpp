@@ -1,0 +1,134 @@
+#include <fmt/format.h>
+
+#include "lib/calculus.hpp"
+#include "lib/interval.hpp"
+#include "lib/wide.hpp"
+#include "reference/restitution.hpp"
+
+namespace carom::reference {
+namespace {
+
+template <class Real>
+class Resets final : public RestitutionMap<Real> {
+ public:
+  Resets(const Model& model, const Precision<Real>& precision)
+      : model_(model), precision_(precision) {
+    for (const Contact& contact : model.contacts) {
+      std::vector<Expression> values;
+      std::vector<std::size_t> reads = variables_of(contact.gap.value + contact.rate);
+      for (const auto& [index, formula] : contact.reset) {
+        values.push_back(formula.value);
+        reads.push_back(index);
+        for (const std::size_t read : variables_of(formula.value)) reads.push_back(read);
+      }
+      std::ranges::sort(reads);
+      jumps_.push_back({Evaluator<Real>(values), Evaluator<Interval<Real>>(values),
+                        Evaluator<Interval<Real>>({contact.gap.value, contact.rate}), reads});
+    }
+  }
+
+  Jump apply(const std::vector<Touch<Real>>& touches, Position<Real>& position) override {
+    Jump jump;
+    Position<Real> after = position;
+    std::vector<std::size_t> due;
+    for (const Touch<Real>& touch : touches) {
+      if (touch.motion != Motion::approaching) continue;
+      const std::size_t i = touch.surface;
+      const bool disturbed = std::ranges::any_of(
+          due, [&](std::size_t other) { return disturbs(other, i) || disturbs(i, other); });
+      due.push_back(i);
+      jump.coupled = jump.coupled || disturbed;
+      if (disturbed && !is_firing(i, after)) continue;
+      if (auto cause = reset(i, after); !cause.empty()) {
+        return {.status = Status::non_finite, .cause = std::move(cause)};
+      }
+      jump.contacts.push_back(i);
+    }
+    // A reset that changes neither the guard nor its rate would fire again without end.
+    for (const std::size_t i : jump.contacts) {
+      const auto& guard = guard_at(i, position);
+      const Interval<Real> gap = guard[0];
+      const Interval<Real> rate = guard[1];
+      if (!is_firing(i, after) || !overlap(gap, guard[0]) || !overlap(rate, guard[1])) continue;
+      return {.status = Status::behind_guard,
+              .cause =
+                  model_.contacts[i].gap.origin + " is still falling through zero after its reset"};
+    }
+    position = std::move(after);
+    return jump;
+  }
+
+ private:
+  struct Compiled {
+    Evaluator<Real> values;
+    Evaluator<Interval<Real>> ranges, guard;
+    std::vector<std::size_t> involved;  // the states that it reads or writes
+  };
+
+  bool disturbs(std::size_t writer, std::size_t other) const {
+    return std::ranges::any_of(model_.contacts[writer].reset, [&](const auto& assignment) {
+      return std::ranges::binary_search(jumps_[other].involved, assignment.first);
+    });
+  }
+
+  void run_on_box(Evaluator<Interval<Real>>& evaluator, const Position<Real>& position) {
+    box_.resize(position.state.size());
+    for (std::size_t i = 0; i < box_.size(); ++i) {
+      box_[i] = around(position.state[i], position.noise[i]);
+    }
+    const Real& time = position.time.value();
+    evaluator.run(box_, around<Real>(time, precision_.rounding() * time));
+  }
+
+  const Evaluator<Interval<Real>>& guard_at(std::size_t jump, const Position<Real>& position) {
+    run_on_box(jumps_[jump].guard, position);
+    return jumps_[jump].guard;
+  }
+
+  bool is_firing(std::size_t jump, const Position<Real>& position) {
+    const auto& guard = guard_at(jump, position);
+    const Real closing = norm(guard[1]) * precision_.rounding() * position.time.value();
+    return guard[0].lower() <= closing && guard[1].upper() < 0;
+  }
+
+  /// Returns the cause if a value is not finite.
+  std::string reset(std::size_t jump, Position<Real>& position) {
+    using std::abs, std::isfinite;
+    Compiled& compiled = jumps_[jump];
+    compiled.values.run(position.state, position.time.value());
+    run_on_box(compiled.ranges, position);
+    std::size_t root = 0;
+    for (const auto& [i, formula] : model_.contacts[jump].reset) {
+      const Real& value = compiled.values[root];
+      const Real spread = radius(compiled.ranges[root++]);
+      if (!isfinite(value)) {
+        return fmt::format("{} is {}", formula.origin, static_cast<double>(value));
+      }
+      position.state[i] = value;
+      position.residue[i] = 0;
+      position.noise[i] =
+          precision_.rounding() * abs(value) + (isfinite(spread) ? spread : Real(0));
+    }
+    return "";
+  }
+
+  const Model& model_;
+  Precision<Real> precision_;
+  std::vector<Compiled> jumps_;
+  std::vector<Interval<Real>> box_;
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<RestitutionMap<Real>> make_resets(const Model& model,
+                                                  const Precision<Real>& precision) {
+  return std::make_unique<Resets<Real>>(model, precision);
+}
+
+#define CAROM_INSTANTIATE(Real) \
+  template std::unique_ptr<RestitutionMap<Real>> make_resets(const Model&, const Precision<Real>&);
+CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
+#undef CAROM_INSTANTIATE
+
+}  // namespace carom::reference

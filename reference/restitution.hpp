@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "lib/solution.hpp"
+#include "lib/surface_monitor.hpp"
+
+namespace carom::reference {
+
+/// What an impact did, or why there is none.
+struct Jump {
+  std::vector<std::size_t> contacts;
+  bool coupled = false;
+  Status status = Status::completed;  ///< Anything else ends the run, with the state unchanged.
+  std::string cause;
+  std::string warning;
+};
+
+/// The explicit map Gamma from the state before an impact to the state after it.
+template <class Real>
+class RestitutionMap {
+ public:
+  virtual ~RestitutionMap() = default;
+
+  /// At least one of `touches` is approaching.
+  virtual Jump apply(const std::vector<Touch<Real>>& touches, Position<Real>& position) = 0;
+};
+
+/// Moreau's form of Newton's law on all closed contacts at once:
+/// v+ = v- + M^-1 N p, with 0 <= rate+ + e rate-, complementary to p >= 0.
+template <class Real>
+std::unique_ptr<RestitutionMap<Real>> make_impact_law(const Model& model,
+                                                      const Precision<Real>& precision);
+
+/// The resets of the general form. Jumps that fire together are applied in the order of their
+/// names, each if its guard is still falling; they are coupled if that order can matter.
+template <class Real>
+std::unique_ptr<RestitutionMap<Real>> make_resets(const Model& model,
+                                                  const Precision<Real>& precision);
+
+}  // namespace carom::reference

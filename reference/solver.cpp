@@ -1,0 +1,38 @@
+#include "reference/solver.hpp"
+
+#include "lib/located_run.hpp"
+#include "lib/wide.hpp"
+
+namespace carom::reference {
+
+template <class Real>
+Solver<Real>::Solver(const Model& model, Engine engine, const Precision<Real>& precision)
+    : model_(model),
+      engine_(engine),
+      precision_(precision),
+      flight_({engine, model.rates, model.gaps(), precision, model.duration.value<Real>(),
+               model.position_count, !model.is_mechanical()}),
+      restitution_(model.is_mechanical() ? make_impact_law(model, precision)
+                                         : make_resets(model, precision)) {}
+
+template <class Real>
+BasicSolution<Real> Solver<Real>::solve(const RunSettings& settings) {
+  flight_.restart();
+  LocatedRun<Real> run(model_, engine_, precision_, settings);
+  while (run.fly_to_impact(flight_)) {
+    Jump jump = restitution_->apply(flight_.touches(), run.position);
+    if (jump.status != Status::completed) {
+      run.end_here(jump.status, jump.cause);
+      break;
+    }
+    if (!jump.warning.empty()) run.warn_once(jump.warning);
+    run.add_impact(std::move(jump.contacts), jump.coupled);
+  }
+  return run.finish(flight_);
+}
+
+#define CAROM_INSTANTIATE(Real) template class Solver<Real>;
+CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
+#undef CAROM_INSTANTIATE
+
+}  // namespace carom::reference
