@@ -36,6 +36,7 @@ endfunction()
 
 add_subdirectory(lib)
 add_subdirectory(reference)
+add_subdirectory(timefreeze)
 if(CAROM_TESTS OR CAROM_BENCHMARKS)
   add_library(carom_test_models STATIC tests/support/models.cpp)
   carom_configure(carom_test_models)
