@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "compare/study.hpp"
+
+// What the rows of a study say, read along one method at one k.
+namespace carom::compare {
+
+/// Errors within this factor of the reference's floor are rounding, on both sides.
+inline constexpr double floor_margin = 100;
+
+/// y = c x^exponent, fitted by least squares in the logarithms.
+struct PowerLaw {
+  double exponent;
+  double margin;  ///< Half the width of the exponent's 95% confidence interval.
+};
+
+/// Nothing for fewer than three points, or for points that span less than a factor of 2 in x.
+std::optional<PowerLaw> fit_power_law(const std::vector<std::pair<double, double>>& points);
+
+/// The rows of one method at one k that have an envelope, from coarse to fine. All that is said of
+/// a curve is said of its envelope, the worst error over the nearby budgets.
+struct Curve {
+  std::size_t method = 0;
+  std::optional<double> k;
+  std::vector<const Row*> rows;
+  bool reaches_finest = false;  ///< The finest resolution of the study is among the rows.
+  double floor = 0, size = 0;   ///< Of the reference.
+
+  double final_error() const { return rows.back()->nearby_error.value().high; }
+
+  /// The order: minus the slope of the error against the evaluations, over the finest rows whose
+  /// error is well below the size of the path and well above the reference's floor.
+  std::optional<PowerLaw> order() const;
+
+  /// Whether the error has stopped falling, above the reference's floor.
+  bool has_stalled() const;
+
+  /// The evaluations from which on the error is at most `target`; never extrapolated.
+  std::optional<double> cost_of(double target) const;
+};
+
+/// The curves of one variant, by method and then by rising k. None is empty.
+std::vector<Curve> curves_of(const Study& study, std::size_t variant);
+
+/// The curve of `method` with the least error at the finest resolution; of those at the
+/// reference's floor, the cheapest.
+const Curve* best_curve(const std::vector<Curve>& curves, std::size_t method);
+
+}  // namespace carom::compare

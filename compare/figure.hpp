@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace carom::compare {
+
+enum class Stroke {
+  line,
+  marked_line,
+  thin_dashes,
+  dots,   ///< Small and faint, for the single runs under an envelope.
+  rings,  ///< Large and open, to be seen over other marks.
+  bars,   ///< A marked line with a horizontal bar from `low` to `high` at each point.
+};
+
+struct PlotPoint {
+  double x = 0, y = 0, z = 0;  ///< A NaN in x breaks the line.
+  double low = 0, high = 0;
+};
+
+struct Line {
+  std::string label;  ///< Empty to leave it out of the legend.
+  Stroke stroke = Stroke::line;
+  /// Chooses a colour, a dash pattern and a mark together, so lines differ in grey too.
+  std::size_t look = 0;
+  std::vector<PlotPoint> points;
+};
+
+struct Axis {
+  std::string label;
+  bool logarithmic = false;
+};
+
+struct Panel {
+  Axis x, y;
+  std::optional<Axis> z;  ///< Makes it a view of a path in space.
+  std::vector<Line> lines;
+  std::vector<std::pair<double, double>> bands;  ///< Ranges of x to shade.
+  std::string band_label;
+  std::vector<double> slopes;   ///< Guides, on logarithmic axes.
+  std::optional<double> floor;  ///< The reference's own error; drawn if the lines come near it.
+};
+
+/// Panels, one above the other. All of its text is shown as it is, never interpreted.
+struct Figure {
+  std::string name;  ///< The stem of its files.
+  std::string title, caption;
+  std::vector<Panel> panels;
+
+  bool has_points() const;
+};
+
+enum class ImageFormat { svg, pdf };
+
+/// A gnuplot script, with the data in it, that writes the image to standard output.
+std::string gnuplot_script(const Figure& figure, ImageFormat format);
+
+}  // namespace carom::compare

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "compare/measures.hpp"
+#include "compare/method.hpp"
+#include "compare/truth.hpp"
+#include "lib/model_file.hpp"
+
+namespace carom::compare {
+
+enum class Stop {
+  clock,        ///< Run until the clock reaches the end time.
+  pseudo_time,  ///< Take floor(budget / stages) steps, as the paper does.
+};
+
+/// A parameter, an initial value or end_time, and the values to give it.
+struct Sweep {
+  std::string name;
+  std::vector<std::string> values;
+};
+
+/// What is left empty is chosen from the model and its reference solution.
+struct StudyOptions {
+  std::vector<Method> methods;
+  std::vector<double> ks;
+  std::vector<std::size_t> budgets;  ///< Evaluations, for the methods with equal steps.
+  std::vector<double> tolerances;    ///< For the others.
+  std::vector<Sweep> sweeps;         ///< Every combination of their values is studied.
+  Norm norm = Norm::two;
+  Stop stop = Stop::clock;
+  timefreeze::Auxiliary auxiliary = timefreeze::Auxiliary::automatic;
+  std::optional<double> target;  ///< The error whose cost the findings give.
+  /// The error of equal steps depends on where the switches fall in them, by factors of 100. So
+  /// each row also runs budgets up to 20% smaller, this many with its own, to find the envelope.
+  int nearby = 9;
+  int repeats = 3;  ///< Timed runs of each row, after the one that is measured.
+  std::function<void(double share, const std::string& activity)> progress;
+};
+
+/// The least, the median and the greatest of some values.
+struct Spread {
+  double low, median, high;
+};
+Spread spread_of(std::vector<double> values);
+
+/// One method at one k and one resolution, on one variant of the model.
+struct Row {
+  std::size_t variant = 0;
+  std::size_t method = 0;  ///< Index into the options' methods.
+  std::optional<double> k, tolerance, step;
+  std::optional<std::size_t> budget;
+
+  /// A solution's status, or "diverged", "not_applicable" or "no_reference".
+  std::string status, message, auxiliary;
+  std::size_t evaluations = 0, impact_count = 0;
+  std::optional<double> error;
+  std::optional<Spread> nearby_error;  ///< Missing unless all the nearby runs completed.
+  std::optional<Spread> seconds;
+  std::optional<Measures> measures;
+  bool below_floor = false;
+};
+
+/// The model at one combination of swept values.
+struct Variant {
+  Overrides values;
+  Model model;
+  Truth truth;
+};
+
+struct Study {
+  Model model;
+  StudyOptions options;  ///< With every choice filled in.
+  std::vector<Variant> variants;
+  std::vector<Row> rows;
+  std::vector<std::string> warnings;
+  /// Why nothing could be measured: the reference ended early on every variant.
+  std::string problem;
+
+  const Method& method_of(const Row& row) const { return options.methods[row.method]; }
+  /// The first variant whose reference completed: the one that findings and figures describe.
+  std::size_t shown_variant() const;
+};
+
+/// Throws InputError for options out of range. A run that fails is a row with a status.
+Study run_study(const Model& model, const StudyOptions& options = {});
+
+}  // namespace carom::compare

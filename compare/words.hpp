@@ -1,0 +1,49 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "compare/study.hpp"
+
+// How options are spelled, on the command line and in results.
+namespace carom::compare {
+
+template <class Option>
+const std::map<std::string, Option>& words();
+
+template <>
+inline const std::map<std::string, Norm>& words() {
+  static const std::map<std::string, Norm> table{{"2", Norm::two}, {"max", Norm::max}};
+  return table;
+}
+
+template <>
+inline const std::map<std::string, Stop>& words() {
+  static const std::map<std::string, Stop> table{{"clock", Stop::clock},
+                                                 {"pseudo-time", Stop::pseudo_time}};
+  return table;
+}
+
+template <>
+inline const std::map<std::string, timefreeze::Auxiliary>& words() {
+  using timefreeze::Auxiliary;
+  static const std::map<std::string, Auxiliary> table{{"auto", Auxiliary::automatic},
+                                                      {"projected", Auxiliary::projected},
+                                                      {"lifted", Auxiliary::lifted}};
+  return table;
+}
+
+template <class Option>
+std::string word_for(Option option) {
+  for (const auto& [word, value] : words<Option>()) {
+    if (value == option) return word;
+  }
+  return "";
+}
+
+/// "carom COMMAND MODEL --set ... MORE", with each word quoted so that a POSIX shell leaves it be.
+std::string command_line(const std::string& command, const Model& model,
+                         const std::vector<std::string>& more);
+
+}  // namespace carom::compare
