@@ -1,0 +1,33 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <vector>
+
+namespace carom::cli {
+
+/// One line of progress on standard error, if that is a terminal and the work takes a while.
+class Progress {
+ public:
+  Progress();
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress() { clear(); }
+
+  void show(double share, const std::string& activity);
+  void clear();
+
+ private:
+  bool is_terminal_;
+  bool is_shown_ = false;
+  std::chrono::steady_clock::time_point next_;
+};
+
+/// Writes to standard output, and throws std::system_error if that fails.
+void print(const std::string& text);
+
+/// "carom: TEXT" on standard error.
+void complain(const std::string& text);
+void warn(const std::vector<std::string>& warnings);
+
+}  // namespace carom::cli

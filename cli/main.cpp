@@ -1,0 +1,189 @@
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "compare/json.hpp"
+#include "compare/method.hpp"
+#include "compare/provenance.hpp"
+#include "lib/error.hpp"
+
+namespace carom::cli {
+namespace {
+
+/// Declares the commands and their options, and runs the one that was given.
+class Interface {
+ public:
+  Interface()
+      : app_("Carom solves differential equations with state jumps, and measures how well.",
+             "carom") {
+    app_.set_version_flag("--version",
+                          fmt::format("carom {} ({})", compare::version(), compare::commit()));
+    app_.require_subcommand(0, 1);
+    app_.footer(
+        "Examples:\n"
+        "  carom paper\n"
+        "  carom simulate examples/ball.toml\n"
+        "  carom study examples/ball.toml\n\n"
+        "`carom COMMAND --help` has each command's options.\n"
+        "Exit code 0: the job ended well. 1: it ran and ended otherwise. 2: bad input.");
+    declare_simulate();
+    declare_study();
+    declare_score();
+    declare_paper();
+  }
+
+  int run(int count, char** words) {
+    try {
+      app_.parse(count, words);
+    } catch (const CLI::Success& request) {
+      return app_.exit(request);
+    } catch (const CLI::ParseError& error) {
+      throw InputError(fmt::format("{}; --help lists the commands and options", error.what()));
+    }
+    if (app_.get_subcommands().empty()) {
+      print(app_.help());
+      return bad_input;
+    }
+    return actions_.at(app_.get_subcommands().front())(arguments_);
+  }
+
+ private:
+  using Action = ExitCode (*)(const Arguments&);
+
+  void begin(const char* name, const char* purpose, Action action, const std::string& footer) {
+    command_ = app_.add_subcommand(name, purpose)->footer(footer);
+    actions_[command_] = action;
+    command_->add_flag("--json", arguments_.json, "Print one JSON object and nothing else");
+    option("--out", "DIR", arguments_.out, "Write the data, the figures and report.html here");
+  }
+
+  void option(const char* flag, const char* kind, Arguments::Text& value, const char* help) {
+    command_
+        ->add_option_function<std::string>(
+            flag, [&value](const std::string& text) { value = text; }, help)
+        ->type_name(kind);
+  }
+  void option(const char* flag, const char* kind, std::string& value, const char* help) {
+    command_->add_option(flag, value, help)->type_name(kind)->capture_default_str();
+  }
+  void option(const char* flag, const char* kind, Arguments::Lists& values, const char* help) {
+    command_->add_option(flag, values, help)->type_name(kind)->allow_extra_args(false);
+  }
+
+  void take_model() {
+    command_->add_option("MODEL", arguments_.model, "The model file")->required()->type_name("");
+    option("--set", "NAME=VALUE", arguments_.set,
+           "Change a parameter, an initial value or end_time");
+  }
+
+  void take_auxiliary() {
+    option("--auxiliary", "FIELD", arguments_.auxiliary, "auto, projected or lifted");
+  }
+
+  static std::string method_list() {
+    std::string text = "Methods:\n";
+    for (const compare::Method& method : compare::methods()) {
+      const bool by_step = method.resolution == compare::Resolution::step;
+      text += fmt::format("  {:22} {:7} {}\n", method.name, by_step ? "--step" : "--tol",
+                          method.summary);
+    }
+    return text;
+  }
+
+  void declare_simulate() {
+    begin("simulate", "Solve a model with one method", simulate,
+          method_list() +
+              "\nExamples:\n"
+              "  carom simulate examples/ball.toml --set e=0.8 --out run\n"
+              "  carom simulate examples/ball.toml --method freeze-rk4 --k 5 --step 1e-4\n"
+              "  carom simulate examples/ball.toml --digits 50 --json");
+    take_model();
+    option("--method", "NAME", arguments_.method, "One of the methods below");
+    option("--k", "NUMBER", arguments_.k, "The stiffness; by default from the model");
+    option("--step", "NUMBER", arguments_.step, "The step of a method with equal steps");
+    option("--tol", "NUMBER", arguments_.tol, "The relative error allowed in an adaptive step");
+    option("--digits", "N", arguments_.digits, "Work to N digits, up to 100");
+    take_auxiliary();
+    option("--max-impacts", "N", arguments_.max_impacts, "End after N impacts (2e6)");
+    option("--max-steps", "N", arguments_.max_steps, "End after N steps (1e8)");
+    command_->add_flag("--final-only", arguments_.final_only,
+                       "Keep no impacts, only the final state");
+    command_->add_flag("--no-estimate", arguments_.no_estimate,
+                       "Skip the second solve that estimates an event-based method's error");
+  }
+
+  void declare_study() {
+    begin("study", "Measure error and cost over methods, k and budgets", study,
+          method_list() +
+              "\nA LIST has commas between its items. An item may be a range: FROM:TO:COUNT, or\n"
+              "FROM:TO:COUNT:log. What is left out is chosen from the model.\n"
+              "Without --out or --json the results go to results/MODEL/.\n"
+              "\nExamples:\n"
+              "  carom study examples/ball.toml\n"
+              "  carom study examples/ball.toml --methods freeze-rk4,moreau --k 1:1e6:7:log\n"
+              "  carom study examples/ball.toml --sweep e=0.6:1:5 --budgets 1e3,1e4");
+    take_model();
+    option("--methods", "LIST", arguments_.methods, "The methods to compare");
+    option("--k", "LIST", arguments_.ks, "Stiffnesses");
+    option("--budgets", "LIST", arguments_.budgets,
+           "Evaluations, for the methods with equal steps");
+    option("--tols", "LIST", arguments_.tols, "Tolerances, for the adaptive methods");
+    option("--sweep", "NAME=LIST", arguments_.sweeps,
+           "Repeat for each value of a parameter or initial value");
+    option("--norm", "NORM", arguments_.norm, "2 or max");
+    option("--stop", "RULE", arguments_.stop, "clock, or pseudo-time as in the paper");
+    take_auxiliary();
+    option("--target", "NUMBER", arguments_.target, "The error whose cost the findings give");
+    option("--nearby", "N", arguments_.nearby,
+           "Runs at nearby budgets that make a row's envelope (9)");
+    option("--repeats", "N", arguments_.repeats, "Timed runs of each row (3)");
+  }
+
+  void declare_score() {
+    begin("score", "Measure a trajectory from another tool against the reference", score,
+          "The file has a column t and one for each state, matched by name. With no header the\n"
+          "order is t and then the states. It needs a row at end_time.\n\n"
+          "Examples:\n"
+          "  carom score examples/ball.toml mine.csv --out scored");
+    take_model();
+    command_->add_option("TRAJECTORY", arguments_.trajectory, "The CSV file")
+        ->required()
+        ->type_name("");
+    option("--norm", "NORM", arguments_.norm, "2 or max");
+  }
+
+  void declare_paper() {
+    begin("paper", "Draw the paper's figures from Carom's own runs", paper,
+          "Without --out or --json the results go to results/paper/.\n\n"
+          "Examples:\n"
+          "  carom paper --out figures");
+  }
+
+  CLI::App app_;
+  CLI::App* command_ = nullptr;
+  std::map<const CLI::App*, Action> actions_;
+  Arguments arguments_;
+};
+
+}  // namespace
+}  // namespace carom::cli
+
+int main(int count, char** words) {
+  using namespace carom;
+  try {
+    try {
+      return cli::Interface().run(count, words);
+    } catch (const InputError& error) {
+      cli::complain(error.what());
+      if (std::find(words, words + count, std::string_view("--json")) != words + count) {
+        cli::print(compare::to_string({{"status", "bad_input"}, {"message", error.what()}}));
+      }
+      return cli::bad_input;
+    }
+  } catch (const std::exception& error) {
+    cli::complain(error.what());
+    return cli::ended_otherwise;
+  }
+}
