@@ -3,6 +3,7 @@ project(carom VERSION 0.1.0 DESCRIPTION "Differential equations with state jumps
 
 option(CAROM_TESTS "Build the tests" OFF)
 option(CAROM_BENCHMARKS "Build the benchmarks" OFF)
+option(CAROM_IPOPT "Solve optimal control problems, if Ipopt is found" ON)
 option(CAROM_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
@@ -18,7 +19,19 @@ find_package(tomlplusplus 3 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_package(CLI11 2 REQUIRED)
 find_library(CAROM_MPFR mpfr REQUIRED)
+find_library(CAROM_MD md REQUIRED)
 find_library(CAROM_GMP gmp REQUIRED)
+if(CAROM_IPOPT)
+  find_package(PkgConfig)
+  if(PkgConfig_FOUND)
+    pkg_check_modules(IPOPT IMPORTED_TARGET ipopt)
+  endif()
+  if(NOT IPOPT_FOUND)
+    message(WARNING "Ipopt was not found, so `carom optimize` will be missing.")
+  endif()
+else()
+  set(IPOPT_FOUND FALSE)
+endif()
 
 # The settings that every target of the project shares.
 function(carom_configure target)
@@ -31,6 +44,8 @@ function(carom_configure target)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     target_compile_options(${target} PRIVATE -Wno-restrict)  # GCC bug 105329, in std::string
   endif()
+  # The hot loops are interpreters and short polynomials; -O3 only makes them slower to compile.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
   target_link_libraries(${target} PRIVATE fmt::fmt Boost::headers)
 endfunction()
 

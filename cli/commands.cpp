@@ -4,11 +4,13 @@
 
 #include "cli/console.hpp"
 #include "cli/lists.hpp"
+#include "compare/optimization.hpp"
 #include "compare/output_folder.hpp"
 #include "compare/paper.hpp"
 #include "compare/score.hpp"
 #include "compare/simulation.hpp"
 #include "compare/study_output.hpp"
+#include "compare/verify/verification.hpp"
 #include "compare/words.hpp"
 #include "lib/error.hpp"
 
@@ -133,6 +135,46 @@ ExitCode study(const Arguments& arguments) {
   return ending(result.problem);
 }
 
+ExitCode verify(const Arguments& arguments) {
+  const Model model = model_of(arguments);
+  compare::VerifyOptions options{number(arguments.k, "--k"),
+                                 small_count(arguments.digits, "--digits"),
+                                 choice<timefreeze::Auxiliary>(arguments.auxiliary, "--auxiliary")};
+  if (arguments.seed) options.seed = parse_count(*arguments.seed, "--seed");
+  const auto folder = folder_of(arguments);
+
+  Progress progress;
+  options.progress = [&](double share, const std::string& activity) {
+    progress.show(share, activity);
+  };
+  const compare::Verification result = compare::verify(model, options);
+  progress.clear();
+  print(arguments.json ? verification_json(result) : verification_summary(result));
+  warn(result.warnings);
+  if (folder) save(arguments, *folder, verification_report(result));
+  return result.verdict == compare::Verdict::holds ? ended_well : ended_otherwise;
+}
+
+ExitCode optimize(const Arguments& arguments) {
+  const Model model = model_of(arguments);
+  timefreeze::control::Options options{
+      .k = number(arguments.k, "--k"),
+      .auxiliary = choice<timefreeze::Auxiliary>(arguments.auxiliary, "--auxiliary"),
+      .refine = !arguments.no_refine};
+  if (arguments.intervals) options.intervals = parse_count(*arguments.intervals, "--intervals");
+  Overrides guess;
+  for (const std::string& text : arguments.guess)
+    guess.push_back(parse_assignment(text, "--guess"));
+  const auto folder = folder_of(arguments);
+
+  options.progress = note_stage;
+  const compare::Optimization result = compare::optimize(model, options, guess);
+  print(arguments.json ? optimization_json(result) : optimization_summary(result));
+  warn(result.warnings);
+  if (folder) save(arguments, *folder, optimization_report(result));
+  return ending(result.message);
+}
+
 ExitCode score(const Arguments& arguments) {
   const Model model = model_of(arguments);
   const auto norm = choice<compare::Norm>(arguments.norm, "--norm");
@@ -153,7 +195,7 @@ ExitCode paper(const Arguments& arguments) {
   progress.clear();
   print(arguments.json ? run.json : run.summary);
   if (folder) save(arguments, *folder, run.report);
-  return ending(run.agrees ? "" : "a published point is not reproduced");
+  return ending(run.agrees ? "" : "a result of the paper is not reproduced");
 }
 
 }  // namespace carom::cli

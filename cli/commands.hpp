@@ -19,18 +19,24 @@ struct Arguments {
   bool json = false;
 
   std::string method = "reference";
-  Text k, step, tol, digits, max_impacts, max_steps;
+  Text k, step, tol, digits, max_impacts, max_steps, seed;
   std::string auxiliary = "auto";
   bool final_only = false, no_estimate = false;
 
   Lists methods, ks, budgets, tols, sweeps;
   std::string norm = "2", stop = "clock";
   Text target, nearby, repeats;
+
+  Text intervals;
+  Lists guess;
+  bool no_refine = false;
 };
 
 // Each makes one call of the library and prints its result. Bad input throws InputError.
 ExitCode simulate(const Arguments& arguments);
 ExitCode study(const Arguments& arguments);
+ExitCode verify(const Arguments& arguments);
+ExitCode optimize(const Arguments& arguments);
 ExitCode score(const Arguments& arguments);
 ExitCode paper(const Arguments& arguments);
 

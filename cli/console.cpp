@@ -35,6 +35,10 @@ void Progress::clear() {
   is_shown_ = false;
 }
 
+void note_stage(const std::string& line) {
+  if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "{}\n", compare::printable(line));
+}
+
 void print(const std::string& text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0)
     return;

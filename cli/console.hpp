@@ -23,6 +23,9 @@ class Progress {
   std::chrono::steady_clock::time_point next_;
 };
 
+/// A line of progress that stays, on standard error if that is a terminal.
+void note_stage(const std::string& line);
+
 /// Writes to standard output, and throws std::system_error if that fails.
 void print(const std::string& text);
 

@@ -30,6 +30,8 @@ class Interface {
         "Exit code 0: the job ended well. 1: it ran and ended otherwise. 2: bad input.");
     declare_simulate();
     declare_study();
+    declare_verify();
+    declare_optimize();
     declare_score();
     declare_paper();
   }
@@ -111,7 +113,7 @@ class Interface {
     command_->add_flag("--final-only", arguments_.final_only,
                        "Keep no impacts, only the final state");
     command_->add_flag("--no-estimate", arguments_.no_estimate,
-                       "Skip the second solve that estimates an event-based method's error");
+                       "Skip the reference solve that estimates the error");
   }
 
   void declare_study() {
@@ -139,6 +141,38 @@ class Interface {
     option("--nearby", "N", arguments_.nearby,
            "Runs at nearby budgets that make a row's envelope (9)");
     option("--repeats", "N", arguments_.repeats, "Timed runs of each row (3)");
+  }
+
+  void declare_verify() {
+    begin("verify", "Check Assumption 1 and the conclusion of Theorem 1 on a model", verify,
+          "The verdict is holds, assumption_violated, mismatch or not_applicable. It is numerical\n"
+          "evidence for the given model, and not a proof. --out writes a certificate.\n\n"
+          "Examples:\n"
+          "  carom verify examples/ball.toml --digits 50 --out certificate\n"
+          "  carom verify examples/ellipse.toml --auxiliary projected");
+    take_model();
+    option("--k", "NUMBER", arguments_.k, "The middle of the six decades of k that are tried");
+    option("--digits", "N", arguments_.digits, "Work to at least N digits, up to 100 (25)");
+    take_auxiliary();
+    option("--seed", "N", arguments_.seed, "For the sampled incoming states (1)");
+  }
+
+  void declare_optimize() {
+    begin("optimize", "Solve an optimal control problem through impacts", optimize,
+          "The model needs a [[control]] and an [objective]. The optimum is local, and is checked "
+          "by\n"
+          "running its controls through the reference.\n\n"
+          "Examples:\n"
+          "  carom optimize examples/particle-penalty.toml --out fastest\n"
+          "  carom optimize examples/cart-rebound.toml --guess 'u=-4+8*t'");
+    take_model();
+    option("--k", "NUMBER", arguments_.k, "The stiffness; by default from the model");
+    option("--intervals", "N", arguments_.intervals,
+           "Steps of the homotopy, and of the first fine mesh (200)");
+    take_auxiliary();
+    option("--guess", "NAME=FORMULA", arguments_.guess,
+           "A first guess for a control, as a formula in t");
+    command_->add_flag("--no-refine", arguments_.no_refine, "Give the paper's first-order result");
   }
 
   void declare_score() {

@@ -20,11 +20,14 @@ add_library(carom_compare STATIC
   measures.cpp
   method.cpp
   moreau.cpp
+  optimization.cpp
+  optimization_output.cpp
   output_folder.cpp
   paper.cpp
   paper_figures.cpp
   path_figures.cpp
   plot_layout.cpp
+  replay.cpp
   report.cpp
   row_runner.cpp
   score.cpp
@@ -40,6 +43,12 @@ add_library(carom_compare STATIC
   table.cpp
   trajectory_file.cpp
   truth.cpp
+  verify/assumption.cpp
+  verify/certificate.cpp
+  verify/conclusion.cpp
+  verify/incoming.cpp
+  verify/standard.cpp
+  verify/verification.cpp
   words.cpp
   ${CMAKE_CURRENT_BINARY_DIR}/provenance.cpp
   ${CMAKE_CURRENT_BINARY_DIR}/shipped.cpp)

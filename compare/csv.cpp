@@ -11,8 +11,6 @@
 namespace carom::compare {
 namespace {
 
-using Line = NumberTable::Line;
-
 constexpr std::size_t most_cells = 10'000'000;  // under 1 GB as text in memory
 
 std::string_view trimmed(std::string_view text) {
@@ -96,9 +94,9 @@ char find_separator(const std::vector<std::string_view>& lines, const std::strin
 
 /// Commas in cells are decimal only if no cell has a decimal point.
 bool find_decimal_commas(const NumberTable& table) {
-  const Line* with_comma = nullptr;
-  const Line* with_point = nullptr;
-  for (const Line& row : table.rows) {
+  const CsvLine* with_comma = nullptr;
+  const CsvLine* with_point = nullptr;
+  for (const CsvLine& row : table.rows) {
     for (const std::string& cell : row.cells) {
       if (cell.find_first_not_of("0123456789+-.,eE") != std::string::npos) continue;
       if (with_comma == nullptr && cell.find(',') != std::string::npos) with_comma = &row;
@@ -116,16 +114,16 @@ bool find_decimal_commas(const NumberTable& table) {
 
 }  // namespace
 
-std::string NumberTable::place(const Line& line) const {
+std::string NumberTable::place(const CsvLine& line) const {
   return fmt::format("{}:{}", path, line.number);
 }
 
-std::optional<std::string> NumberTable::digits(const Line& row, std::size_t column) const {
+std::optional<std::string> NumberTable::digits(const CsvLine& row, std::size_t column) const {
   return column < row.cells.size() ? normalised(row.cells[column], has_decimal_commas)
                                    : std::nullopt;
 }
 
-double NumberTable::value(const Line& row, std::size_t column) const {
+double NumberTable::value(const CsvLine& row, std::size_t column) const {
   const auto text = digits(row, column);
   const double number = text ? std::strtod(text->c_str(), nullptr) : 0;
   if (text && std::isfinite(number)) return number;
@@ -145,7 +143,7 @@ NumberTable read_number_table(std::string_view text, const std::string& path) {
   NumberTable table{path};
   std::size_t cells = 0;
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    Line line{i + 1, split(lines[i], separator)};
+    CsvLine line{i + 1, split(lines[i], separator)};
     if (line.cells.empty()) continue;
     if (cells += line.cells.size(); cells > most_cells) {
       throw InputError(table.place(line),

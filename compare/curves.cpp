@@ -49,15 +49,20 @@ std::optional<PowerLaw> Curve::order() const {
     if (envelope(*row) > floor_margin * floor) points.emplace_back(cost(*row), envelope(*row));
   }
   auto fit = fit_power_law(points);
-  if (fit) fit->exponent = -fit->exponent;
+  if (!fit || fit->margin > std::abs(fit->exponent)) return std::nullopt;  // it could be anything
+  fit->exponent = -fit->exponent;
   return fit;
+}
+
+bool Curve::is_as_good_as_asked() const {
+  return final_error() <= floor_margin * std::max(floor, rows.back()->tolerance.value_or(0) * size);
 }
 
 bool Curve::has_stalled() const {
   // Over a factor of 3 in the cost, a method of order 1 gains a factor of 3, not 20%.
   constexpr double range = 2.9;
   constexpr double flat = 0.2;
-  if (final_error() <= floor_margin * floor) return false;
+  if (is_as_good_as_asked()) return false;
   for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
     if (std::abs(envelope(*row) / final_error() - 1) > flat) return false;
     const bool is_far = (*row)->budget ? range * fineness(*row) <= fineness(rows.back())

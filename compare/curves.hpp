@@ -36,7 +36,10 @@ struct Curve {
   /// error is well below the size of the path and well above the reference's floor.
   std::optional<PowerLaw> order() const;
 
-  /// Whether the error has stopped falling, above the reference's floor.
+  /// Whether the final error is near the reference's floor, or near the tolerance.
+  bool is_as_good_as_asked() const;
+
+  /// Whether the error has stopped falling short of that.
   bool has_stalled() const;
 
   /// The evaluations from which on the error is at most `target`; never extrapolated.

@@ -33,7 +33,7 @@ constexpr std::array<Look, 10> looks{{{"0072B2", "solid", 7},
 
 /// A string that gnuplot shows as it is. It runs backquoted text and expands @ before it reads
 /// escapes, so every sign that could mean something is written as an octal escape.
-std::string quoted(const std::string& text) {
+std::string inert(const std::string& text) {
   std::string result = "\"";
   for (const char c : printable(text)) {
     const auto byte = static_cast<unsigned char>(c);
@@ -69,7 +69,7 @@ class PanelWriter {
     if (panel_.z) {
       say("set zlabel {} noenhanced\nset view 62,28\nset xyplane 0\nset key at screen 0.5,0.98 top "
           "center",
-          quoted(panel_.z->label));
+          inert(panel_.z->label));
     } else {
       say("set lmargin 10\nset rmargin 3");
     }
@@ -90,7 +90,7 @@ class PanelWriter {
   }
 
   void set_axis(char name, const Axis& axis, AxisRange& range) {
-    say("set {}label {} noenhanced", name, quoted(axis.label));
+    say("set {}label {} noenhanced", name, inert(axis.label));
     range.add_margins(axis.logarithmic, 0.04);
     if (axis.logarithmic) {
       constexpr double most_labels = 9;
@@ -123,6 +123,8 @@ class PanelWriter {
     const std::string drawn = fmt::format("lc rgb '#{}' dt {} lw 1.8", look.colour, look.dashes);
     switch (line.stroke) {
       case Stroke::line: return "with lines " + drawn;
+      case Stroke::marks:
+        return fmt::format("with points pt {} ps 0.7 lc rgb '#{}'", look.mark, look.colour);
       case Stroke::thin_dashes: return "with lines lc rgb '#333333' dt (5,4) lw 1";
       case Stroke::dots: return fmt::format("with points pt 7 ps 0.35 lc rgb '#80{}'", look.colour);
       case Stroke::rings: return "with points pt 6 ps 1.25 lw 1 lc rgb '#000000'";
@@ -136,7 +138,7 @@ class PanelWriter {
     for (const Line& line : panel_.lines) {
       if (!is_drawable(panel_, line)) continue;
       parts.push_back(fmt::format("'-' using 1:2{} {} title {}", panel_.z ? ":3" : "",
-                                  style_of(line), quoted(line.label)));
+                                  style_of(line), inert(line.label)));
       std::string block;
       for (const PlotPoint& point : line.points) {
         if (is_drawable(panel_, point)) {
@@ -152,7 +154,7 @@ class PanelWriter {
     }
     if (!panel_.bands.empty() && !panel_.band_label.empty()) {
       parts.push_back("keyentry with boxes fc rgb '#e6e0d4' fs solid noborder title " +
-                      quoted(panel_.band_label));
+                      inert(panel_.band_label));
     }
     say("{} {}", panel_.z ? "splot" : "plot", fmt::join(parts, ", \\\n  "));
     script_ += data;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string>
 #include <utility>
@@ -10,14 +11,18 @@ namespace carom::compare {
 enum class Stroke {
   line,
   marked_line,
+  marks,
   thin_dashes,
   dots,   ///< Small and faint, for the single runs under an envelope.
   rings,  ///< Large and open, to be seen over other marks.
   bars,   ///< A marked line with a horizontal bar from `low` to `high` at each point.
 };
 
+/// In place of a coordinate, it breaks a line.
+inline constexpr double gap_in_line = std::numeric_limits<double>::quiet_NaN();
+
 struct PlotPoint {
-  double x = 0, y = 0, z = 0;  ///< A NaN in x breaks the line.
+  double x = 0, y = 0, z = 0;
   double low = 0, high = 0;
 };
 

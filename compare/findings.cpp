@@ -30,7 +30,11 @@ MethodFinding examine(const Study& study, const std::vector<Curve>& curves, cons
       finding.target_k = curve.k;
     }
   }
-  finding.floor_against_k = fit_power_law(floors);
+  constexpr double level = 0.05;  // a smaller exponent says that the floor does not depend on k
+  if (const auto fit = fit_power_law(floors);
+      fit && std::abs(fit->exponent) > std::max(fit->margin, level)) {
+    finding.floor_against_k = fit;
+  }
   return finding;
 }
 
@@ -48,12 +52,11 @@ std::string convergence_sentence(const MethodFinding& finding, const Curve& best
                        finding.final_error, law);
   }
   if (finding.order) {
-    return fmt::format("{} has order {:.2f} ± {:.2f}, and reaches {}.", subject,
+    return fmt::format("{} shows order {:.2f} ± {:.2f}, and reaches {}.", subject,
                        finding.order->exponent, finding.order->margin, reach);
   }
-  const bool is_exact = finding.final_error <= floor_margin * best.floor;
   return fmt::format("{} reaches {}{}.", subject, reach,
-                     is_exact ? ", which is rounding" : "; too few rows converge to fit an order");
+                     best.is_as_good_as_asked() ? "" : "; its rows show no clear order");
 }
 
 std::optional<std::string> best_k_sentence(const Study& study, const std::vector<Curve>& curves) {

@@ -29,6 +29,13 @@ Json to_json(const std::optional<Measures>& measures) {
           {"penetration", or_null(known.penetration)}};
 }
 
+std::vector<std::string> contact_names(const Model& model, const Impact& impact) {
+  std::vector<std::string> names;
+  names.reserve(impact.contacts.size());
+  for (const std::size_t i : impact.contacts) names.push_back(model.contacts[i].name);
+  return names;
+}
+
 std::string to_string(const Json& json) {
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -35,10 +35,26 @@ Json or_null(const std::optional<Value>& value) {
 template <class Value>
 Json by_name(const std::vector<std::string>& names, const std::vector<Value>& values) {
   std::vector<std::pair<std::string, Json>> pairs;
-  pairs.reserve(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i) pairs.emplace_back(names[i], values[i]);
+  pairs.reserve(names.size());
+  for (std::size_t i = 0; i < names.size(); ++i) pairs.emplace_back(names[i], values[i]);
   // Inserting one by one would search all the keys before each.
   return Json::object_t(pairs.begin(), pairs.end());
+}
+
+std::vector<std::string> contact_names(const Model& model, const Impact& impact);
+
+/// The impacts of `solution`, with their numbers from `source`: itself, or its decimal form.
+template <class Source>
+Json impacts_json(const Model& model, const Solution& solution, const Source& source) {
+  Json impacts = Json::array();
+  for (std::size_t i = 0; i < source.impacts.size(); ++i) {
+    impacts.push_back({{"time", source.impacts[i].time},
+                       {"contacts", contact_names(model, solution.impacts[i])},
+                       {"coupled", solution.impacts[i].coupled},
+                       {"before", by_name(model.state_names, source.impacts[i].before)},
+                       {"after", by_name(model.state_names, source.impacts[i].after)}});
+  }
+  return impacts;
 }
 
 }  // namespace carom::compare

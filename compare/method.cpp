@@ -26,7 +26,8 @@ Method event_based(std::string name, std::string summary, Engine engine) {
           .solve_to_digits =
               [=](const Model& model, int digits, const MethodOptions& options) {
                 return reference::solve_to_digits(model, digits, translate(options));
-              }};
+              },
+          .estimates_its_error = true};
 }
 
 Method frozen(std::string name, std::string summary, Scheme scheme, Resolution resolution,

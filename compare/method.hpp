@@ -42,6 +42,7 @@ struct Method {
   std::function<DecimalSolution(const Model&, int digits, const MethodOptions&)> solve_to_digits;
   /// Why it cannot solve a model, if it cannot. Empty if it solves all.
   std::function<std::optional<std::string>(const Model&)> obstacle;
+  bool estimates_its_error = false;  ///< When asked to; the others are checked on the reference.
 
   std::optional<std::string> obstacle_for(const Model& model) const {
     return obstacle ? obstacle(model) : std::nullopt;

@@ -10,7 +10,7 @@
 namespace carom::compare {
 namespace {
 
-using State = std::vector<double>;
+using State = ImplicitStage::State;
 
 class MoreauJeanStep {
  public:

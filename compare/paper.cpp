@@ -4,9 +4,11 @@
 
 #include "compare/findings.hpp"
 #include "compare/json.hpp"
+#include "compare/optimization.hpp"
 #include "compare/paper_figures.hpp"
 #include "compare/study_figures.hpp"
 #include "compare/study_output.hpp"
+#include "compare/verify/verification.hpp"
 
 namespace carom::compare {
 namespace {
@@ -48,6 +50,26 @@ PaperRun reproduce_paper(const std::function<void(double, const std::string&)>& 
                   std::ranges::count_if(fourth.points, agrees), fourth.points.size(),
                   figure4_agreement),
       fmt::format("The points of Fig. 5 lie within {:.1e} of the computed path.", fifth.distance)};
+  std::optional<Optimization> sixth;
+  if (timefreeze::control::has_solver()) {
+    if (progress) progress(1, "Fig. 6");
+    sixth = optimize(shipped_model("particle-penalty"));
+    run.agrees = run.agrees && sixth->is_solved();
+    sentences.push_back(fmt::format(
+        "The time-optimal problem of Fig. 6 is {}, with {} impacts, in t = {:.6f}; the paper has "
+        "0.87.",
+        sixth->status, sixth->replay.solution.impact_count, sixth->outcome.best.duration));
+  } else {
+    sentences.emplace_back("Fig. 6 is missing: this build has no Ipopt.");
+  }
+  std::vector<Verification> verifications;
+  for (const char* name : {"ball", "particle"}) {
+    const Verification& result =
+        verifications.emplace_back(verify(shipped_model(name), {.digits = 50}));
+    run.agrees = run.agrees && result.verdict == Verdict::holds;
+    sentences.push_back(
+        fmt::format("Theorem 1 on the {}: {}. {}.", name, name_of(result.verdict), result.reason));
+  }
   const std::vector<std::string> findings = findings_of(study).sentences;
 
   Json json = json_header("paper");
@@ -63,6 +85,10 @@ PaperRun reproduce_paper(const std::function<void(double, const std::string&)>& 
                                {"error", point.ours},
                                {"agrees", agrees(point)}});
   }
+  for (const Verification& each : verifications) {
+    json["verifications"].push_back(Json::parse(verification_json(each)));
+  }
+  json["figure6"] = sixth ? Json::parse(optimization_json(*sixth)) : Json();
   run.json = to_string(json);
   run.summary = fmt::format("Fig. 4 of the paper\n\n{}\n{}\n\nThe study against k\n\n{}\n",
                             to_text(comparison(fourth)), fmt::join(sentences, "\n"),
@@ -84,6 +110,19 @@ PaperRun reproduce_paper(const std::function<void(double, const std::string&)>& 
   report.add(fourth.figure);
   report.add(Report::Folded{"The points of Fig. 4", comparison(fourth)});
   report.add(fifth.figure);
+  if (sixth) {
+    Figure figure = optimal_path_figure(*sixth);
+    figure.name = "fig6";
+    figure.title = "Fig. 6: the fastest way to the target";
+    report.add(std::move(figure));
+  }
+  report.add(Report::Heading{"Theorem 1"});
+  report.add(
+      Report::Paragraph{"This is numerical evidence for these two models, and not a proof."});
+  for (const Verification& each : verifications) {
+    report.add(Report::Folded{fmt::format("{}: {}", each.model.name, name_of(each.verdict)),
+                              checks_table(each)});
+  }
   report.add(Report::Heading{"The study against k, on the ball of Fig. 4"});
   for (Figure& figure : study_figures(study)) report.add(std::move(figure));
   return run;

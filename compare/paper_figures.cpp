@@ -12,8 +12,6 @@ namespace carom::compare {
 namespace {
 
 constexpr std::size_t points_per_path = 1000;
-constexpr double gap_in_line = std::numeric_limits<double>::quiet_NaN();
-
 Solution frozen_path(const Model& model, double k) {
   return timefreeze::solve(
       model, {.scheme = timefreeze::Scheme::located, .k = k, .run = {.keep = Keep::trajectory}});
@@ -97,7 +95,7 @@ Figure4 figure4() {
               .slopes = {-1}};
   Line rings{"published", Stroke::rings};
   const Model ball = shipped_model("ball");
-  for (const NumberTable::Line& row : data.rows) {
+  for (const CsvLine& row : data.rows) {
     const std::string& method = row.cells[0];
     const double budget = data.value(row, 1);
     const Study study = run_study(ball, {.methods = {method_named(method)},
@@ -132,7 +130,7 @@ Figure5 figure5() {
   const NumberTable data = published("fig5.csv");
   Figure5 result;
   Line rings{"published", Stroke::rings};
-  for (const NumberTable::Line& row : data.rows) {
+  for (const CsvLine& row : data.rows) {
     rings.points.push_back({data.value(row, 0), data.value(row, 1), data.value(row, 2)});
   }
   // The last published point lies just past t = 1.05, so the distances are to a longer path.

@@ -9,7 +9,7 @@ namespace {
 constexpr double guide_size = 0.2;
 constexpr double label_width = 0.13;
 constexpr double enough_room = 0.07;
-constexpr int grid = 12;
+constexpr int guide_cells = 12;
 
 void add_stroke(const PlotPoint& from, const PlotPoint& to, std::vector<PlotPoint>& points) {
   constexpr int parts = 8;
@@ -89,9 +89,9 @@ std::vector<Guide> place_guides(const Panel& panel, const AxisRange& x, const Ax
     const double width = guide_size / std::max(1.0, std::abs(steepness));
     Guide best{};
     double most_room = -1;
-    for (int cell = 0; cell < grid * grid; ++cell) {
-      const int column = cell / grid;
-      const PlotPoint from{(column + 0.5) / grid, (cell % grid + 0.5) / grid};
+    for (int cell = 0; cell < guide_cells * guide_cells; ++cell) {
+      const int column = cell / guide_cells;
+      const PlotPoint from{(column + 0.5) / guide_cells, (cell % guide_cells + 0.5) / guide_cells};
       const Guide guide{slope, from, {from.x + width, from.y + width * steepness}};
       const bool fits =
           guide.to.x + label_width < 1 && std::min(from.y, guide.to.y) > 0.15 && guide.to.y < 0.95;

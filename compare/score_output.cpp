@@ -7,7 +7,7 @@
 namespace carom::compare {
 namespace {
 
-constexpr std::size_t most_points = 2000;
+constexpr std::size_t most_dots = 2000;
 
 std::string repeat_command(const Score& score) {
   return command_line("score", score.model,
@@ -37,7 +37,7 @@ Figure comparison(const Score& score) {
       "distance from the true path with its jumps filled in.";
   Panel& states = figure.panels.front();
   const double offset = states.lines.front().points.front().x;
-  const std::size_t stride = rows.size() / most_points + 1;
+  const std::size_t stride = rows.size() / most_dots + 1;
   std::size_t look = 0;
   for (const std::size_t state : shown_states(model)) {
     Line dots{"", Stroke::dots, look++};

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "compare/truth.hpp"
 #include "compare/words.hpp"
 #include "lib/error.hpp"
+#include "reference/reference.hpp"
 
 namespace carom::compare {
 namespace {
@@ -39,6 +41,59 @@ void warn_of_unused(const Method& method, const MethodOptions& options, Solution
         method.stiffness == Stiffness::frozen, "--auxiliary");
 }
 
+bool never_leaves_contact(const Solution& truth) {
+  return truth.status == Status::zeno || truth.status == Status::lasting_contact;
+}
+
+/// Past that point each bounce would cost a frozen phase, and the clock would crawl on until the
+/// steps ran out.
+Solution solve_as_far_as(const Solution& truth, const Model& model, const Method& method,
+                         MethodOptions options) {
+  if (truth.elapsed == 0) options.run.max_steps = 0;
+  options.run.max_impacts = std::min(options.run.max_impacts, truth.impact_count + 100);
+  Solution solution =
+      method.solve(truth.elapsed > 0 ? with_duration(model, truth.elapsed) : model, options);
+  if (solution.status == Status::non_finite) return solution;
+  solution.end_with(truth.status,
+                    "time-freezing does not go past where the reference ends: " + truth.message);
+  solution.accumulation_time = truth.accumulation_time;
+  return solution;
+}
+
+/// No method but the reference can tell by itself that it has lost an impact or a digit.
+void check_against(const Solution& truth, const Model& model, Simulation& simulation) {
+  Solution& solution = simulation.result.rounded;
+  std::vector<std::string>& warnings = solution.warnings;
+  if (!truth.completed()) {
+    if (solution.status == truth.status) return;
+    warnings.push_back(fmt::format("the reference ends as {}, so this result is unchecked: {}",
+                                   name_of(truth.status), truth.message));
+    return;
+  }
+  if (!solution.completed()) {
+    warnings.emplace_back("the reference solves this model to its end");
+    return;
+  }
+  if (solution.impact_count != truth.impact_count) {
+    warnings.push_back(fmt::format("the reference finds {} impacts, not {}", truth.impact_count,
+                                   solution.impact_count));
+  }
+  if (solution.k && !solution.tolerance && std::ranges::any_of(truth.impacts, &Impact::coupled)) {
+    warnings.emplace_back(
+        "coupled contacts close together, and this method does not follow Moreau's law there");
+  }
+  const double error = terminal_error(truth, solution);
+  const double floor = truth.error_estimate.value_or(0);
+  const double size = distance(truth.state, model.initial_state(), Norm::two) +
+                      distance(truth.state, std::vector<double>(model.size(), 0), Norm::two);
+  const bool is_measurable = error > 100 * std::max(floor, Precision<double>().epsilon * size);
+  if (simulation.result.digits == 0 || is_measurable)
+    solution.error_estimate = std::max(error, floor);
+  if (!solution.tolerance || !is_measurable) return;
+  if (auto doubt = doubt_about(error, size, *solution.tolerance))
+    warnings.push_back(std::move(*doubt));
+}
+
 }  // namespace
 
 Simulation simulate(const Model& model, const Method& method, const MethodOptions& options,
@@ -49,10 +104,19 @@ Simulation simulate(const Model& model, const Method& method, const MethodOption
   if (digits) require_digits(*digits);
   if (const auto reason = method.obstacle_for(model)) throw InputError(*reason);
 
+  std::optional<Solution> truth;
+  if (options.estimate_error && !method.estimates_its_error) {
+    RunSettings settings{.keep = std::min(options.run.keep, Keep::impacts),
+                         .progress = options.run.progress};
+    truth = reference::solve(model, {.estimate_error = true, .run = settings});
+  }
   Simulation simulation{model, method.name};
   Solution& solution = simulation.result.rounded;
   if (digits <= std::numeric_limits<double>::digits10) {
-    solution = method.solve(model, options);
+    const bool is_blind = method.stiffness == Stiffness::frozen && !method.solve_to_digits;
+    solution = is_blind && truth && never_leaves_contact(*truth)
+                   ? solve_as_far_as(*truth, model, method, options)
+                   : method.solve(model, options);
   } else if (method.solve_to_digits) {
     simulation.result = method.solve_to_digits(model, *digits, options);
     if (solution.tolerance > std::pow(10, -*digits)) {
@@ -66,6 +130,7 @@ Simulation simulate(const Model& model, const Method& method, const MethodOption
                     "freeze-located work above it",
                     *digits, method.name));
   }
+  if (truth) check_against(*truth, model, simulation);
   warn_of_unused(method, options, solution);
   simulation.command = repeat_command(model, method, options, digits, solution);
   return simulation;

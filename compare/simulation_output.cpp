@@ -9,13 +9,6 @@ namespace {
 
 constexpr std::size_t samples_in_csv = 2000;
 
-std::vector<std::string> contact_names(const Model& model, const Impact& impact) {
-  std::vector<std::string> names;
-  names.reserve(impact.contacts.size());
-  for (const std::size_t i : impact.contacts) names.push_back(model.contacts[i].name);
-  return names;
-}
-
 /// The numbers of a result, from `Source`: a Solution, or a DecimalSolution.
 template <class Source>
 void add_numbers(const Simulation& simulation, const Source& source, Json& json) {
@@ -24,15 +17,7 @@ void add_numbers(const Simulation& simulation, const Source& source, Json& json)
   json["time"] = source.time;
   json["state"] = by_name(model.state_names, source.state);
   json["impact_count"] = solution.impact_count;
-  Json impacts = Json::array();
-  for (std::size_t i = 0; i < source.impacts.size(); ++i) {
-    impacts.push_back({{"time", source.impacts[i].time},
-                       {"contacts", contact_names(model, solution.impacts[i])},
-                       {"coupled", solution.impacts[i].coupled},
-                       {"before", by_name(model.state_names, source.impacts[i].before)},
-                       {"after", by_name(model.state_names, source.impacts[i].after)}});
-  }
-  json["impacts"] = std::move(impacts);
+  json["impacts"] = impacts_json(model, solution, source);
 }
 
 Cell cell_of(double value) { return Cell::exact(value); }

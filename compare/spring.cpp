@@ -26,6 +26,7 @@ Solution solve_with_springs(const Model& model, const MethodOptions& options) {
   Solution solution = timefreeze::run_blind(model, system, *timefreeze::make_rk4(step),
                                             options.step_count, options.run);
   solution.step = step;
+  timefreeze::warn_if_too_stiff(solution);
   return solution;
 }
 

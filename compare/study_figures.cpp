@@ -13,8 +13,6 @@
 namespace carom::compare {
 namespace {
 
-constexpr double gap_in_line = std::numeric_limits<double>::quiet_NaN();
-
 class StudyFigures {
  public:
   explicit StudyFigures(const Study& study)

@@ -11,7 +11,7 @@ namespace carom::compare {
 namespace {
 
 /// A row takes about 0.4 kB, and a variant holds a model and its reference trajectory.
-constexpr double most_rows = 1e6;
+constexpr double most_planned_rows = 1e6;
 constexpr double most_variants = 1e4;
 constexpr int most_runs_per_row = 1000;
 
@@ -124,9 +124,10 @@ void choose_defaults(const Variant& variant, StudyOptions& options) {
 std::vector<Row> planned_rows(const StudyOptions& options, std::size_t variant_count) {
   std::vector<Row> rows;
   const auto add = [&](const Row& row) {
-    if (static_cast<double>(rows.size() + 1) * static_cast<double>(variant_count) > most_rows) {
+    if (static_cast<double>(rows.size() + 1) * static_cast<double>(variant_count) >
+        most_planned_rows) {
       throw InputError(
-          fmt::format("the study has more than {} rows, which is the limit", most_rows));
+          fmt::format("the study has more than {} rows, which is the limit", most_planned_rows));
     }
     rows.push_back(row);
   };

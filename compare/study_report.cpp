@@ -103,9 +103,9 @@ Report study_report(const Study& study) {
       Report::List{study.problem.empty() ? study.warnings : std::vector{study.problem}, true});
   if (!study.rows.empty()) {
     report.add(Report::List{findings_of(study).sentences});
-    report.add(
-        Report::Paragraph{"An order is fitted to the worst error over nearby budgets, and ± gives "
-                          "its 95% interval."});
+    report.add(Report::Paragraph{
+        "An order is fitted to the worst error over nearby budgets, and ± gives "
+        "its 95% interval. It describes the budgets of this study; larger ones may show another."});
     report.add(Report::Heading{"Figures"});
     for (Figure& figure : study_figures(study)) report.add(std::move(figure));
     report.add(Report::Heading{"Rows"});

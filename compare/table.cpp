@@ -11,7 +11,7 @@ namespace {
 std::string csv_field(const Cell& cell) {
   if (cell.is_number || cell.text.empty()) return cell.text;
   const bool like_formula = std::string_view("=+-@\t\r").find(cell.text[0]) != std::string::npos;
-  const std::string text = like_formula ? "'" + cell.text : cell.text;
+  std::string text = like_formula ? "'" + cell.text : cell.text;
   if (text.find_first_of(",;\"\t\r\n") == std::string::npos) return text;
   std::string quoted = "\"";
   for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);

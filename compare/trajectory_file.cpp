@@ -12,8 +12,6 @@
 namespace carom::compare {
 namespace {
 
-using Row = NumberTable::Line;
-
 constexpr std::size_t largest_trajectory_file = std::size_t{128} << 20U;
 
 /// "q" from "q [m]", "q (m)", "q(t)" or "'q'".
@@ -53,8 +51,13 @@ class ColumnFinder {
                                    line->cells.size(), table_.rows.front().number, width));
     }
     if (!table_.heading.empty()) {
-      const Row& last = table_.heading.back();
+      const CsvLine& last = table_.heading.back();
       if (!last.is_comment && last.cells.size() == width) return by_name(last, warnings);
+      if (last.cells.size() == width) {
+        warnings.push_back(
+            table_.place(last) +
+            ": this comment names no state, so the columns are taken as t and then the states");
+      }
     }
     if (width != names_.size()) {
       throw InputError(
@@ -81,7 +84,8 @@ class ColumnFinder {
     return lower == "time" || lower == "timestamp" ? std::optional<std::size_t>(0) : std::nullopt;
   }
 
-  std::vector<std::size_t> by_name(const Row& header, std::vector<std::string>& warnings) const {
+  std::vector<std::size_t> by_name(const CsvLine& header,
+                                   std::vector<std::string>& warnings) const {
     std::vector<std::optional<std::size_t>> found(names_.size());
     const auto is_exact = [&](std::size_t column, std::size_t name) {
       return bare_name(header.cells[column]) == names_[name];
@@ -126,7 +130,7 @@ ForeignTrajectory parse_trajectory(const Model& model, std::string_view text,
   const NumberTable table = read_number_table(text, path);
   ForeignTrajectory trajectory{path};
   const auto columns = ColumnFinder(model, table).columns(trajectory.warnings);
-  for (const Row& row : table.rows) {
+  for (const CsvLine& row : table.rows) {
     Sample sample{table.value(row, columns[0])};
     if (!model.start_time.is_zero()) {
       sample.time =

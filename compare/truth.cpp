@@ -7,8 +7,6 @@
 namespace carom::compare {
 namespace {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
 /// Beyond this amplification of rounding, no method with equal steps has a correct digit at any
 /// budget that can be run.
 constexpr double chaotic_amplification = 1e8;
@@ -66,7 +64,7 @@ Truth find_truth(const Model& model, Norm norm, const RunSettings& settings) {
     return truth;
   }
   // With no estimate, the finer solve took another course, and nothing is known.
-  const double rounding = epsilon * truth.scale.size;
+  const double rounding = Precision<double>().epsilon * truth.scale.size;
   truth.floor = std::max(solution.error_estimate.value_or(truth.scale.size), rounding);
   truth.is_chaotic = truth.floor > chaotic_amplification * rounding;
   if (truth.is_chaotic) {

@@ -22,4 +22,4 @@ add_library(carom_lib STATIC
   text_file.cpp
   toml_document.cpp)
 carom_configure(carom_lib)
-target_link_libraries(carom_lib PRIVATE Eigen3::Eigen tomlplusplus::tomlplusplus PUBLIC ${CAROM_MPFR} ${CAROM_GMP})
+target_link_libraries(carom_lib PRIVATE Eigen3::Eigen tomlplusplus::tomlplusplus PUBLIC ${CAROM_MPFR} ${CAROM_GMP} ${CAROM_MD})

@@ -30,8 +30,7 @@ class Accumulation {
   /// Whether the last flights shrank steadily to near the rounding of the gap.
   bool has_collapsed(const Real& gap_noise) const {
     using std::sqrt;
-    return shrinking_ >= convincing_run &&
-           last_rate_ * last_flight_ * sqrt(precision_.epsilon) <= gap_noise;
+    return has_shrunk() && last_rate_ * last_flight_ * sqrt(precision_.epsilon) <= gap_noise;
   }
 
   /// Whether all the impacts still to come fit in the rounding of the time.
@@ -55,8 +54,8 @@ class Accumulation {
       return best_ ? limit(time.value()) : time.value() + last_flight_ * ratio / (1 - ratio);
     }
     // This flight is at the limit of resolution, so a run that shrank may end on a longer one.
-    const bool shrinks = shrinking_ >= convincing_run ? flight < 4 * last_flight_
-                                                      : flight > 0 && 2 * flight < last_flight_;
+    const bool shrinks =
+        has_shrunk() ? flight < 4 * last_flight_ : flight > 0 && 2 * flight < last_flight_;
     return shrinks ? std::optional(limit(time.value())) : std::nullopt;
   }
 
@@ -66,6 +65,7 @@ class Accumulation {
       const Real flight = time.since(*last_time_);
       const Real blur = 4 * gap_noise / abs(rate);
       shrinking_ = flight < last_flight_ + blur ? shrinking_ + 1 : 0;
+      if (shrinking_ == 0) first_flight_ = flight;
       extrapolate(time.value(), flight, blur);
       last_flight_ = flight;
     }
@@ -79,6 +79,12 @@ class Accumulation {
  private:
   /// Fewer shrinking flights than this happen by chance.
   static constexpr std::size_t convincing_run = 4;
+
+  /// Bounces that fade at an even pace, as on a spring, also end in rounding; they do not count.
+  bool has_shrunk() const {
+    constexpr int convincing_ratio = 16;
+    return shrinking_ >= convincing_run && convincing_ratio * last_flight_ < first_flight_;
+  }
 
   struct Estimate {
     Real limit, error;
@@ -105,7 +111,7 @@ class Accumulation {
 
   Precision<Real> precision_;
   std::optional<CompensatedSum<Real>> last_time_;
-  Real last_rate_ = 0, last_flight_ = 0, last_limit_ = 0;
+  Real last_rate_ = 0, first_flight_ = 0, last_flight_ = 0, last_limit_ = 0;
   std::size_t shrinking_ = 0;
   std::optional<Real> remaining_;
   std::optional<Estimate> best_;

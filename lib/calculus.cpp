@@ -109,6 +109,11 @@ bool contains(const Expression& expression, Operation operation) {
                              [&](const Expression& node) { return node.operation() == operation; });
 }
 
+bool has_kink(const Expression& expression) {
+  return contains(expression, Operation::abs) || contains(expression, Operation::min) ||
+         contains(expression, Operation::max);
+}
+
 Expression partial(const Expression& node, int which) {
   const Expression& a = node.operand(0);
   const Expression& b = node.operand(1);

@@ -30,6 +30,9 @@ std::vector<std::size_t> variables_of(const Expression& expression);
 
 bool contains(const Expression& expression, Operation operation);
 
+/// Whether it has abs, min or max in it.
+bool has_kink(const Expression& expression);
+
 /// The derivative of `node` with respect to one of its two operands.
 Expression partial(const Expression& node, int which);
 

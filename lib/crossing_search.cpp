@@ -10,6 +10,7 @@ namespace {
 
 /// A search that needs more boxes returns what it has cleared, and the step is cut there.
 constexpr std::size_t most_boxes = 20'000;
+constexpr std::size_t most_undefined_boxes = 1000;
 
 /// Second-order bounds are cheapest and settle most searches. A function that stays near zero
 /// while the states move needs higher ones, so the order rises as boxes are spent.
@@ -38,6 +39,7 @@ class CrossingSearch<Real>::Walk {
     segment_ = &segment;
     result_ = {};
     above_.reset();
+    undefined_boxes_ = 0;
     enclosure_.expand(segment, Real(0), lowest_order, left_);
     allowance_ = query.allowance;
     level_ = std::min(Real(0), left_.value) - allowance_;
@@ -75,6 +77,11 @@ class CrossingSearch<Real>::Walk {
     note_if_open();
     const auto [value, slope] = enclosure_.bound(*segment_, left_, end);
     if (!is_defined(value) && !narrowest) return Box::halve;
+    // Rounding blurs a pole or a domain's edge over a few of the narrowest boxes, not over more.
+    if (!is_defined(value) && ++undefined_boxes_ > most_undefined_boxes) {
+      stop(Kind::undefined);
+      return Box::stop;
+    }
     enclosure_.expand(*segment_, end, left_.coefficients.size(), right_);
     if (isnan(right_.value)) return narrowest ? stop_at_edge() : Box::halve;
 
@@ -96,7 +103,9 @@ class CrossingSearch<Real>::Walk {
 
     if (right_.value < level_ - right_.noise) {
       // Without a bracket, the place to stop is where the function is seen to fall.
-      return falling || narrowest || left_.value > level_ ? locate() : Box::halve;
+      if (falling || (flat && left_.value > level_)) return locate();
+      if (!narrowest) return Box::halve;
+      return is_defined(slope) ? locate() : stop_at_edge();
     }
     if (flat && !falling) note_graze();
     if (!flat && !falling && result_.opened) result_.unbounded = left_.position;
@@ -114,8 +123,8 @@ class CrossingSearch<Real>::Walk {
     if (result_.opened && !result_.graze) result_.graze = left_.position;
   }
 
-  /// The function ends just after `left_`. That is a crossing if its tangent reaches zero within
-  /// rounding too, as for sqrt(x) at a wall x = 0.
+  /// The function ends, or jumps below zero, just after `left_`. That is a crossing if its tangent
+  /// reaches zero within rounding too, as for sqrt(x) at a wall x = 0.
   Box stop_at_edge() {
     constexpr int reach_in_boxes = 64;  // enough for roots up to x^(1/32)
     const Real width = right_.position - left_.position;
@@ -158,6 +167,7 @@ class CrossingSearch<Real>::Walk {
   const Segment<Real>* segment_ = nullptr;
   typename Enclosure<Real>::Point left_, right_;
   std::optional<std::pair<Real, Real>> above_;  // the last position above the level, and the value
+  std::size_t undefined_boxes_ = 0;
   Real allowance_ = 0;
   Real level_ = 0;  // what counts as zero: lower, while a function that starts on zero stays there
   Crossing<Real> result_;

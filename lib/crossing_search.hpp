@@ -15,7 +15,7 @@ struct Crossing {
   enum class Kind {
     none,        ///< The function stays above zero, to within rounding, up to the limit.
     found,       ///< It falls through zero between `before` and `after`.
-    undefined,   ///< It is NaN just after `before`, without having fallen to zero.
+    undefined,   ///< It is NaN or jumps below zero just after `before`.
     unfinished,  ///< The budget ran out; it is clear up to `before`.
   };
   Kind kind = Kind::none;

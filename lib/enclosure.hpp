@@ -61,8 +61,9 @@ class Enclosure {
     point.value = value(segment, s);
     point.coefficients.assign(series_.root(0), series_.root(0) + order);
     point.noise = radius(point.coefficients[0]);
-    // It is NaN at the edge of the domain, and too small where the function underflows.
-    if (!(point.noise > least_noise_) || !isfinite(point.noise)) point.noise = least_noise_;
+    // It means nothing at a jump or at the edge of the domain, and is too small in an underflow.
+    if (!(point.noise > least_noise_) || !isfinite(point.noise + radius(point.coefficients[1])))
+      point.noise = least_noise_;
   }
 
   /// Bounds from `left` to `end`: the tighter of plain interval evaluation, the mean value form,

@@ -62,6 +62,13 @@ bool Endings<Real>::judge_contact(Flight<Real>& flight, const Position<Real>& po
       end_pressed({contact, motion, rate, gap_noise}, position, solution);
       return false;
     }
+    if (approaching && unresolved && record.has_flown(position.time) &&
+        !std::exchange(has_warned_, true)) {
+      solution.warnings.push_back(
+          fmt::format("from {} the bounces on '{}' are lost in rounding, so their number is "
+                      "undecided; --digits resolves more",
+                      when(position.time.value()), model_.contacts[contact].name));
+    }
   }
   if (auto refusal = impact_refusal(model_, settings_, solution.impact_count)) {
     solution.end_with(Status::impact_limit, std::move(*refusal));

@@ -33,6 +33,7 @@ class Endings {
   const Model& model_;
   const RunSettings& settings_;
   std::vector<Accumulation<Real>> accumulations_;
+  bool has_warned_ = false;
 };
 
 }  // namespace carom

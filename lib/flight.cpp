@@ -11,6 +11,12 @@ namespace {
 /// This many steps in a row that are lost in the rounding of the time mean a singularity.
 constexpr int most_stalled_steps = 2000;
 
+/// On a kink of a gap, or where a gap is flat to every derivative that is looked at, its motion is
+/// read a few roundings of the time later. Each further nudge is four times as long.
+constexpr int most_nudges = 6;
+/// Where a derivative says that it leaves, a step may be slow to show it, as with 1 - cos(t).
+constexpr int most_nudges_to_leave = 18;
+
 template <class Real>
 SmoothProblem<Real> smooth_part(const typename Flight<Real>::Setup& setup) {
   return {values_of(setup.rates), setup.precision, setup.time_scale, setup.position_count};
@@ -45,33 +51,46 @@ Arrival Flight<Real>::fly(Position<Real>& position, const Real& end, std::size_t
   typename SurfaceMonitor<Real>::Context context{
       .after_jump = true, .may_be_behind = setup_.jumps_move_gaps, .last_flight = last_duration_};
   bool continues = false;
+  std::optional<std::size_t> blocked;  // the surface that stopped the last step where it began
+  int nudges = 0;
   for (int stalled = 0; stalled < most_stalled_steps;) {
     if (const auto reason = arrival(position, end, context)) {
       if (const Real duration = position.time.since(start); duration > 0) last_duration_ = duration;
       return *reason;
     }
-    if (steps_left == 0) return Arrival::step_limit;
-    --steps_left;
-
-    const Real time = position.time.value();
-    const Result result =
-        stepper_->step({position.state, time, position.time.until(end), continues}, segment_);
-    if (result == Result::non_finite) break;
-    if (result == Result::stepped_without_series) without_series_.add(time, 0);
-
-    const auto [crossing, surface] = search(position.time.since(start));
-    advance(position, end);
-    if (observer && segment_.length > 0) observer(segment_);
-    if (crossing.kind == Kind::undefined) return fail(setup_.gaps[surface].origin + " is NaN");
-    continues = crossing.kind == Kind::none;
-    context = {};
-    if (crossing.kind == Kind::found) context.located = surface;
-    if (crossing.kind == Kind::found && monitor_.is_resting(surface)) {
-      // It sank without ever having opened, though no derivative gave that away.
-      held_ = {{surface, Motion::pressed, Real(0), Real(0)}};
+    const bool is_leaving =
+        blocked &&
+        std::ranges::find(*touches_, *blocked, &Touch<Real>::surface)->motion == Motion::leaving;
+    const int allowed = is_leaving ? most_nudges_to_leave : most_nudges;
+    if (blocked && nudges >= allowed) {
+      held_ = {{*blocked, Motion::pressed, Real(0), Real(0)}};
       touches_ = &held_;
       return Arrival::pressed;
     }
+    if (steps_left == 0) return Arrival::step_limit;
+    --steps_left;
+
+    const bool nudge = nudges < allowed && (blocked || is_touching(Motion::on_kink));
+    const Real time = position.time.value();
+    Real longest = position.time.until(end);
+    if (nudge)
+      longest = std::min<Real>(
+          longest, setup_.precision.rounding() * setup_.time_scale * (2 * std::pow(4, nudges++)));
+    const Result result = stepper_->step({position.state, time, longest, continues}, segment_);
+    if (result == Result::non_finite) break;
+    if (result == Result::stepped_without_series) without_series_.add(time, 0);
+
+    const auto [crossing, surface] = search(position.time.since(start), nudge);
+    advance(position, end);
+    if (observer && segment_.length > 0) observer(segment_);
+    if (crossing.kind == Kind::undefined) {
+      return fail(setup_.gaps[surface].origin + " is NaN, has a pole or jumps below zero");
+    }
+    continues = crossing.kind == Kind::none;
+    context = {};
+    if (crossing.kind == Kind::found) context.located = surface;
+    blocked = segment_.length == 0 ? context.located : std::nullopt;
+    if (!nudge && !blocked) nudges = 0;
     const bool moved = segment_.length * segment_.unit > setup_.precision.epsilon * time;
     stalled = moved ? 0 : stalled + 1;
   }
@@ -90,25 +109,24 @@ std::optional<Arrival> Flight<Real>::arrival(
   if (const auto surface = monitor_.undefined()) {
     return fail(setup_.gaps[*surface].origin + " is NaN");
   }
-  const auto any = [&](Motion motion) {
-    return std::ranges::find(*touches_, motion, &Touch<Real>::motion) != touches_->end();
-  };
-  if (any(Motion::behind)) return Arrival::behind;
-  if (any(Motion::approaching)) return Arrival::contact;
+  if (is_touching(Motion::behind)) return Arrival::behind;
+  if (is_touching(Motion::approaching)) return Arrival::contact;
   if (position.time.until(end) <= 0) return Arrival::end;
-  if (any(Motion::pressed)) return Arrival::pressed;
+  if (is_touching(Motion::pressed)) return Arrival::pressed;
   return std::nullopt;
 }
 
-/// Cuts the segment at the first crossing of any surface.
+/// Cuts the segment at the first crossing of any surface; in a nudge, of any that is not touched.
 template <class Real>
-typename Flight<Real>::Stop Flight<Real>::search(const Real& since_start) {
+typename Flight<Real>::Stop Flight<Real>::search(const Real& since_start, bool is_nudge) {
   // A step of a polynomial flow spans the whole run. Starting from the length of the last flight
   // keeps the cost of an impact from growing with the time that is left.
   const Real expected = std::max(last_duration_, since_start);
   const Real first_width = expected > 0 ? Real(2 * expected / segment_.unit) : segment_.length;
   Stop stop;
   for (std::size_t i = 0; i < searches_.size(); ++i) {
+    crossings_[i] = {};
+    if (is_nudge && std::ranges::count(*touches_, i, &Touch<Real>::surface) > 0) continue;
     const Real allowance = monitor_.allowance(i, segment_.length * segment_.unit);
     crossings_[i] = searches_[i].first(segment_, {segment_.length, first_width, allowance});
     if (crossings_[i].kind == Crossing<Real>::Kind::none) continue;

@@ -77,7 +77,10 @@ class Flight {
 
   std::optional<Arrival> arrival(const Position<Real>& position, const Real& end,
                                  const typename SurfaceMonitor<Real>::Context& context);
-  Stop search(const Real& since_start);
+  bool is_touching(Motion motion) const {
+    return std::ranges::find(*touches_, motion, &Touch<Real>::motion) != touches_->end();
+  }
+  Stop search(const Real& since_start, bool is_nudge);
   void advance(Position<Real>& position, const Real& end);
   Arrival fail(std::string cause);
   Arrival fail_in_rates(const Position<Real>& position);

@@ -18,6 +18,7 @@ class LocatedRun {
       : position(position_at_start(model.initial_state<Real>(), precision)),
         endings(model, precision, settings),
         steps_left(settings.max_steps),
+        end(model.duration.value<Real>()),
         model_(model),
         settings_(settings),
         duration_(model.duration.value<Real>()) {
@@ -39,7 +40,7 @@ class LocatedRun {
         settings_.progress(static_cast<double>(segment.start_time / duration_));
       }
     };
-    const Arrival arrival = flight.fly(position, duration_, steps_left, observe);
+    const Arrival arrival = flight.fly(position, end, steps_left, observe);
     arrived_at_ = position.time.value();
     if (keeps(Keep::impacts)) before_ = position.state;
     return endings.impact_is_due(arrival, flight, position, solution);
@@ -88,6 +89,7 @@ class LocatedRun {
   BasicSolution<Real> solution;
   Endings<Real> endings;
   std::size_t steps_left;
+  Real end;  ///< The elapsed time to fly to: the duration, unless it is changed.
 
  private:
   /// The dense output is part of the method's answer, so points inside the step count too.

@@ -32,6 +32,7 @@ class ModelBuilder {
     if (model_.rates.size() != model_.size() || model_.initial.size() != model_.size()) {
       throw InputError("a model needs one rate and one initial value for each state");
     }
+    add_controls();
     flow_ = model_.flow();
     for (const auto& surface : definition_.surfaces) add_contact(surface);
     std::ranges::sort(model_.contacts, {}, &Contact::name);
@@ -74,6 +75,49 @@ class ModelBuilder {
     }
   }
 
+  void add_controls() {
+    model_.controls = definition_.controls;
+    std::vector<Expression> values;
+    for (const Control& control : model_.controls) {
+      const auto bound = [](const Formula& formula) {
+        const bool is_open = formula.value.is_constant() && std::isinf(formula.value.value());
+        return is_open ? formula.value.value() : number(formula);
+      };
+      if (!(bound(control.min) <= bound(control.max))) {
+        throw InputError(control.max.origin,
+                         fmt::format("is below the min, {}", bound(control.min)));
+      }
+      number(control.value);
+      values.push_back(control.value.value);
+    }
+    model_.controlled_rates = model_.flow();
+    if (!values.empty()) {
+      const auto rates = with_controls(model_.controlled_rates, values);
+      for (std::size_t i = 0; i < rates.size(); ++i) model_.rates[i].value = rates[i];
+    }
+    model_.objective = definition_.objective;
+    if (!model_.objective) return;
+    Objective& objective = *model_.objective;
+    objective.terminal_cost = uncontrolled(objective.terminal_cost);
+    objective.running_cost = shifted(objective.running_cost);
+    for (Formula& formula : objective.terminal_equalities) formula = uncontrolled(formula);
+    for (Formula& formula : objective.path_inequalities) formula = shifted(formula);
+  }
+
+  void require_no_control(const Expression& value, const std::string& origin) const {
+    const auto variables = variables_of(value);
+    if (variables.empty() || variables.back() < first_control) return;
+    throw InputError(origin,
+                     fmt::format("must not depend on the control '{}'",
+                                 definition_.controls.at(variables.back() - first_control).name));
+  }
+
+  /// Controls act in flight only.
+  Formula uncontrolled(const Formula& formula) const {
+    require_no_control(formula.value, formula.origin);
+    return shifted(formula);
+  }
+
   static double rounding_of(double value) {
     return Precision<double>().rounding() * std::abs(value);
   }
@@ -90,6 +134,7 @@ class ModelBuilder {
   }
 
   void require_positions_only(const Expression& value, const std::string& origin) const {
+    require_no_control(value, origin);
     for (const std::size_t index : variables_of(value)) {
       if (index < model_.position_count) continue;
       throw InputError(origin, fmt::format("must not depend on the velocity '{}'",
@@ -107,7 +152,9 @@ class ModelBuilder {
                               fmt::format("the velocity '{}'", model_.state_names.at(count + i))});
     }
     for (const auto& [i, acceleration] : mass_->solve(force)) {
-      model_.rates.push_back({acceleration, mechanics.force[i].origin});
+      const std::string& origin = mechanics.force[i].origin;
+      model_.rates.push_back(
+          {acceleration, model_.has_constant_mass ? origin : origin + " over the mass matrix"});
     }
   }
 
@@ -161,14 +208,15 @@ class ModelBuilder {
   }
 
   void add_contact(const ModelDefinition::Surface& surface) {
-    Contact contact{.name = surface.name, .gap = shifted(surface.gap)};
+    Contact contact{.name = surface.name, .gap = uncontrolled(surface.gap)};
     contact.rate = rate_along(contact.gap.value, flow_);
     if (mass_) {
       add_impact_law(surface, contact);
     } else {
-      for (const auto& [i, value] : surface.reset) contact.reset.emplace_back(i, shifted(value));
+      for (const auto& [i, value] : surface.reset)
+        contact.reset.emplace_back(i, uncontrolled(value));
       for (const Formula& rate : surface.auxiliary) {
-        contact.auxiliary.push_back(shifted(rate).value);
+        contact.auxiliary.push_back(uncontrolled(rate).value);
       }
     }
     Evaluator<double> gap({contact.gap.value});
@@ -227,6 +275,22 @@ std::vector<Formula> Model::gaps() const {
   formulas.reserve(contacts.size());
   for (const Contact& contact : contacts) formulas.push_back(contact.gap);
   return formulas;
+}
+
+std::vector<Expression> with_controls(const std::vector<Expression>& roots,
+                                      const std::vector<Expression>& values) {
+  return substitute(roots, [&](const Expression& leaf) {
+    const bool is_control =
+        leaf.operation() == Operation::variable && leaf.index() >= first_control;
+    return is_control ? values.at(leaf.index() - first_control) : leaf;
+  });
+}
+
+Model with_controls(Model model, const std::vector<Expression>& values) {
+  const std::vector<Expression> flow = with_controls(model.controlled_rates, values);
+  for (std::size_t i = 0; i < flow.size(); ++i) model.rates[i].value = flow[i];
+  for (Contact& contact : model.contacts) contact.rate = rate_along(contact.gap.value, flow);
+  return model;
 }
 
 Model build_model(const ModelDefinition& definition) { return ModelBuilder(definition).build(); }

@@ -17,6 +17,24 @@ struct Formula {
 
 std::vector<Expression> values_of(const std::vector<Formula>& formulas);
 
+/// An input that `carom optimize` chooses, between constant bounds.
+struct Control {
+  std::string name;
+  Formula min, max;  ///< May be infinite.
+  Formula value;     ///< In a plain simulation.
+};
+
+/// Control j is the variable `first_control + j`, clear of any state that a method may add.
+inline constexpr std::size_t first_control = std::size_t{1} << 30U;
+
+/// Minimise terminal_cost + the integral of running_cost over physical time.
+struct Objective {
+  bool free_end_time = false;  ///< The model's end time is then the first guess.
+  Formula terminal_cost, running_cost;
+  std::vector<Formula> terminal_equalities;  ///< Each = 0.
+  std::vector<Formula> path_inequalities;    ///< Each >= 0, in flight.
+};
+
 /// A model as its author states it. State i is `Expression::variable(i)`; the mechanical form has
 /// the positions first and then the velocities. In an auxiliary field, the variable after the
 /// last state is the stiffness k.
@@ -47,6 +65,8 @@ struct ModelDefinition {
   std::vector<Formula> rates;  ///< General form.
   std::vector<Surface> surfaces;
   std::optional<Formula> stiffness;
+  std::vector<Control> controls;
+  std::optional<Objective> objective;
 };
 
 /// A surface psi = 0 of a checked model, with what happens on it.
@@ -89,6 +109,11 @@ struct Model {
   bool has_constant_mass = true;
   std::optional<double> stiffness;
 
+  std::vector<Control> controls;
+  /// `rates` with the controls left in; those have them at their values.
+  std::vector<Expression> controlled_rates;
+  std::optional<Objective> objective;
+
   bool is_mechanical() const { return position_count > 0; }
   std::size_t size() const { return state_names.size(); }
   std::vector<Expression> flow() const { return values_of(rates); }
@@ -106,5 +131,12 @@ struct Model {
 /// Checks a definition and derives the first-order flow, the normals and the gap rates.
 /// Throws InputError, with the origin of the formula at fault.
 Model build_model(const ModelDefinition& definition);
+
+/// `roots` with `values[j]` in place of control j.
+std::vector<Expression> with_controls(const std::vector<Expression>& roots,
+                                      const std::vector<Expression>& values);
+
+/// `model` with `values` in place of its controls: constants, or formulas in the time or in states.
+Model with_controls(Model model, const std::vector<Expression>& values);
 
 }  // namespace carom

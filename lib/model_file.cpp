@@ -22,10 +22,11 @@ class ModelReader {
 
   ModelDefinition read() {
     check_format();
-    file_.allow_keys(root_,
-                     {"format", "name", "start_time", "end_time", "parameters", "mechanics",
-                      "contact", "flow", "jump", "initial", "time_freezing"},
-                     "the model");
+    file_.allow_keys(
+        root_,
+        {"format", "name", "start_time", "end_time", "parameters", "mechanics", "contact", "flow",
+         "jump", "initial", "time_freezing", "control", "objective"},
+        "the model");
     model_.name = root_.contains("name") ? file_.string(*root_.get("name"), "name")
                                          : std::filesystem::path(source_.path).stem().string();
     const bool mechanical = choose_form();
@@ -39,6 +40,8 @@ class ModelReader {
       for (const toml::table* table : file_.tables("jump")) read_jump(*table);
     }
     read_initial();
+    read_controls();
+    if (root_.contains("objective")) read_objective(section("objective"));
     if (root_.contains("time_freezing")) {
       file_.allow_keys(section("time_freezing"), {"k"}, "[time_freezing]");
       if (const toml::node* k = section("time_freezing").get("k")) {
@@ -99,6 +102,11 @@ class ModelReader {
     }
     std::vector<std::string> settable = model_.state_names;
     settable.insert(settable.end(), {"start_time", "end_time"});
+    for (const toml::table* table : file_.tables("control")) {
+      file_.allow_keys(*table, {"name", "min", "max", "value"}, "[[control]]");
+      const toml::node& name = file_.required(*table, "name", "[[control]]");
+      scope_.add_control(settable.emplace_back(file_.string(name, "name")), file_.place(name));
+    }
     if (root_.contains("parameters")) {
       for (const auto& [key, value] : section("parameters")) {
         const std::string& name = settable.emplace_back(key.str());
@@ -232,6 +240,47 @@ class ModelReader {
       const toml::node& node = file_.required(table, name, "[initial]");
       model_.initial.push_back(scope_.read(settable_text(name, node, "initial " + name)));
     }
+  }
+
+  Formula formula_or(const toml::table& table, const char* key, const std::string& role,
+                     const Expression& absent) {
+    return table.contains(key) ? formula(*table.get(key), role)
+                               : Formula{absent, file_.place(table) + ": " + role};
+  }
+
+  void read_controls() {
+    constexpr double open = std::numeric_limits<double>::infinity();
+    for (const toml::table* table : file_.tables("control")) {
+      Control& control =
+          model_.controls.emplace_back(Control{file_.string(*table->get("name"), "name")});
+      control.min = formula_or(*table, "min", "min of " + control.name, -open);
+      control.max = formula_or(*table, "max", "max of " + control.name, open);
+      const std::string role = "value of " + control.name;
+      const Expression nearest_zero = min(max(Expression(), control.min.value), control.max.value);
+      const auto set = override_of(control.name, role);
+      control.value = set ? scope_.read(*set) : formula_or(*table, "value", role, nearest_zero);
+    }
+  }
+
+  void read_objective(const toml::table& table) {
+    file_.allow_keys(table,
+                     {"free_end_time", "terminal_cost", "running_cost", "terminal_equalities",
+                      "path_inequalities"},
+                     "[objective]");
+    Objective& objective = model_.objective.emplace();
+    if (const toml::node* node = table.get("free_end_time")) {
+      if (!node->is_boolean()) file_.fail(*node, "free_end_time must be true or false");
+      objective.free_end_time = node->as_boolean()->get();
+    }
+    objective.terminal_cost = formula_or(table, "terminal_cost", "terminal_cost", 0);
+    objective.running_cost = formula_or(table, "running_cost", "running_cost", 0);
+    const auto read_list = [&](const char* key, const char* role, std::vector<Formula>& formulas) {
+      if (!table.contains(key)) return;
+      for (const toml::node& node : file_.list(*table.get(key), key))
+        formulas.push_back(formula(node, role));
+    };
+    read_list("terminal_equalities", "terminal equality", objective.terminal_equalities);
+    read_list("path_inequalities", "path inequality", objective.path_inequalities);
   }
 
   const ModelSource& source_;

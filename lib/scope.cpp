@@ -31,6 +31,10 @@ void Scope::add_state(const std::string& name, const std::string& place) {
   declare(name, {{.place = place}, Expression::variable(state_count_++)});
 }
 
+void Scope::add_control(const std::string& name, const std::string& place) {
+  declare(name, {{.place = place}, Expression::variable(first_control + control_count_++)});
+}
+
 void Scope::add_parameter(const std::string& name, FormulaText definition) {
   declare(name, {std::move(definition), std::nullopt});
 }

@@ -20,6 +20,7 @@ struct FormulaText {
 class Scope {
  public:
   void add_state(const std::string& name, const std::string& place);
+  void add_control(const std::string& name, const std::string& place);
   void add_parameter(const std::string& name, FormulaText definition);
 
   /// Works out every parameter, so that a fault in an unused one is reported too.
@@ -39,7 +40,7 @@ class Scope {
 
   std::map<std::string, Symbol> symbols_;
   std::vector<std::string> resolving_;  // the parameters being worked out, outermost first
-  std::size_t state_count_ = 0;
+  std::size_t state_count_ = 0, control_count_ = 0;
 };
 
 }  // namespace carom

@@ -18,6 +18,16 @@ std::string_view name_of(Status status) {
   return "";
 }
 
+std::optional<std::string> doubt_about(double error, double size, double tolerance) {
+  constexpr double most_amplification = 1e5;
+  if (error <= size * std::min(most_amplification * tolerance, std::sqrt(tolerance)))
+    return std::nullopt;
+  return fmt::format(
+      "the final state is off by about {:.1e}, far more than the tolerance of {:.1e} "
+      "suggests: the model amplifies errors, or the method misses part of it",
+      error, tolerance);
+}
+
 std::string step_limit_message(std::size_t limit) {
   return fmt::format("the limit of {} steps ran out; --max-steps raises it", limit);
 }

@@ -108,6 +108,9 @@ Real physical_time(const Model& model, const Real& elapsed) {
       .template value<Real>();
 }
 
+/// A warning, if an error is far more than steps at `tolerance` add up on a state of this size.
+std::optional<std::string> doubt_about(double error, double size, double tolerance);
+
 std::string step_limit_message(std::size_t limit);
 
 /// Why a run may not add another impact, if it may not.

@@ -36,7 +36,9 @@ class SurfaceMonitor<Real>::Reader {
         gaps_(gaps),
         fresh_(with_rates(gaps, problem.rates)),
         drifted_(fresh_),
-        plain_(with_rates(gaps, problem.rates)) {}
+        plain_(with_rates(gaps, problem.rates)) {
+    for (const Expression& gap : gaps) has_kinks_.push_back(has_kink(gap));
+  }
 
   void read(const Position<Real>& position, const Context& context) {
     using std::abs;
@@ -56,15 +58,20 @@ class SurfaceMonitor<Real>::Reader {
     for (std::size_t i = 0; i < gaps_.size(); ++i) read_surface(i, position, context, instant);
   }
 
-  /// The sign of the first derivative of a gap, from the second up to `highest`, that has one.
-  int first_sign(const Position<Real>& position, std::size_t surface, std::size_t highest) {
+  /// The Taylor coefficients of a gap along the flow, in units of the time scale.
+  const Range* series_of(const Position<Real>& position, std::size_t surface) {
     if (!series_) series_.emplace(joined(problem_.rates, gaps_));
     if (!std::exchange(has_derivatives_, true)) {
       fill_box(position, drift_);
       series_->expand_solution(box_, {}, time_range(position), Range(problem_.time_scale),
                                highest_derivative + 1, solution_);
     }
-    const Range* gap = series_->root(problem_.rates.size() + surface);
+    return series_->root(problem_.rates.size() + surface);
+  }
+
+  /// The sign of the first derivative of a gap, from the second up to `highest`, that has one.
+  int first_sign(const Position<Real>& position, std::size_t surface, std::size_t highest) {
+    const Range* gap = series_of(position, surface);
     for (std::size_t k = 2; k <= highest && is_defined(gap[k]); ++k) {
       if (excludes_zero(gap[k])) return gap[k].lower() > 0 ? 1 : -1;
     }
@@ -100,17 +107,32 @@ class SurfaceMonitor<Real>::Reader {
     if (context.may_be_behind && gap.upper() + norm(rate) * instant < 0) {
       touch.motion = Motion::behind;
     } else if (rate.upper() < 0) {
-      // A gap that was at rest and begins to fall, with no jump to cause it, is being pressed.
-      touch.motion = was_resting && !context.after_jump ? Motion::pressed : Motion::approaching;
+      touch.motion = falling_motion(position, touch, context, was_resting ? norm(gap) : Real(0));
     } else if (rate.lower() > 0) {
       if (is_lost_in_rounding(position, touch, context)) touch.motion = Motion::pressed;
     } else {
       const int sign = first_sign(position, i, highest_derivative);
       if (sign <= 0) touch.motion = sign < 0 ? Motion::pressed : Motion::resting;
+      if (has_kinks_[i] && !is_defined(series_of(position, i)[2])) touch.motion = Motion::on_kink;
+      if (touch.motion == Motion::on_kink) rate = Range(0);  // its width is no rounding
       touch.rate = 0;
       rests[i] = Rest{radius(gap), is_defined(rate) ? Real(2 * radius(rate)) : Real(0)};
     }
     touches.push_back(touch);
+  }
+
+  /// For a closed gap whose rate is negative. `sunk` is its depth, if it was at rest until now.
+  Motion falling_motion(const Position<Real>& position, const Touch<Real>& touch,
+                        const Context& context, const Real& sunk) {
+    using std::sqrt;
+    if (context.after_jump) return Motion::approaching;
+    // A force builds up its rate over the depth; a wall that starts to move has it at once.
+    constexpr int roomy = 16;
+    if (sunk > 0 && is_held_within(position, touch.surface, roomy * sunk)) return Motion::pressed;
+    // A gap that creeps into its rounding may never reach zero. The search will tell.
+    const bool creeps =
+        touch.gap_noise > -touch.rate * sqrt(problem_.precision.epsilon) * problem_.time_scale;
+    return creeps && !context.located ? Motion::resting : Motion::approaching;
   }
 
   /// Whether the bounce that begins here would rise no higher than the rounding of the gap.
@@ -118,11 +140,14 @@ class SurfaceMonitor<Real>::Reader {
                            const Context& context) {
     // Derivatives are dear, and a bounce anywhere near as long as the last one is plainly resolved.
     const Real reach = touch.rate * context.last_flight;
-    if (reach == 0 || square(reach) * problem_.precision.epsilon > square(touch.gap_noise))
-      return false;
-    if (first_sign(position, touch.surface, 2) >= 0) return false;
-    const Range* gap = series_->root(problem_.rates.size() + touch.surface);
-    return norm(gap[1]) * (norm(gap[1]) / norm(gap[2])) <= 4 * touch.gap_noise;
+    return reach > 0 && square(reach) * problem_.precision.epsilon <= square(touch.gap_noise) &&
+           is_held_within(position, touch.surface, touch.gap_noise);
+  }
+
+  /// Whether the gap is forced inward, and a bounce at its present rate stays below `height`.
+  bool is_held_within(const Position<Real>& position, std::size_t surface, const Real& height) {
+    const Range* gap = series_of(position, surface);
+    return gap[2].upper() < 0 && norm(gap[1]) * (norm(gap[1]) / norm(gap[2])) <= 4 * height;
   }
 
   /// Two bodies that travel together drift apart by the errors of every step, not just the last.
@@ -155,6 +180,7 @@ class SurfaceMonitor<Real>::Reader {
 
   SmoothProblem<Real> problem_;
   std::vector<Expression> gaps_;
+  std::vector<bool> has_kinks_;
   Evaluator<Range> fresh_, drifted_;  // the gaps and then their rates
   Evaluator<Real> plain_;
   std::optional<Series<Range>> series_;
@@ -197,11 +223,6 @@ template <class Real>
 Real SurfaceMonitor<Real>::allowance(std::size_t surface, const Real& duration) const {
   const auto& rest = reader_->rests[surface];
   return rest ? Real(rest->gap_noise + rest->rate_noise * duration) : Real(0);
-}
-
-template <class Real>
-bool SurfaceMonitor<Real>::is_resting(std::size_t surface) const {
-  return reader_->rests[surface].has_value();
 }
 
 template <class Real>

@@ -15,6 +15,7 @@ enum class Motion {
   leaving,
   resting,  ///< Every derivative of the gap is zero, to within rounding.
   pressed,  ///< It is forced inward, and any bounce that it has left is lost in rounding.
+  on_kink,  ///< Its rate depends on the side of a kink of the gap that it is about to take.
   behind,   ///< The gap is clearly negative.
 };
 
@@ -56,7 +57,6 @@ class SurfaceMonitor {
 
   /// How far a resting surface's gap may sink in `duration` through accumulated error alone.
   Real allowance(std::size_t surface, const Real& duration) const;
-  bool is_resting(std::size_t surface) const;
   void end_rest(std::size_t surface);
 
  private:

@@ -58,13 +58,17 @@ class Trajectory {
   }
 
   void sample(const Real& time, Side side, std::vector<Real>& state) const {
+    evaluate(pieces_[piece_at(time, side)], time, state);
+  }
+
+  std::size_t piece_at(const Real& time, Side side) const {
     if (empty() || !(time >= pieces_.front().start && time <= end())) {
       throw std::out_of_range("the trajectory does not cover this time");
     }
     const auto next = side == Side::after
                           ? std::ranges::upper_bound(pieces_, time, {}, &Piece::start)
                           : std::ranges::lower_bound(pieces_, time, {}, &Piece::start);
-    evaluate(next == pieces_.begin() ? *next : next[-1], time, state);
+    return next == pieces_.begin() ? 0 : static_cast<std::size_t>(next - pieces_.begin()) - 1;
   }
 
   /// The polynomial of one piece, at a time in that piece or within rounding of it.

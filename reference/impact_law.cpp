@@ -16,7 +16,7 @@ class ImpactLaw final : public RestitutionMap<Real> {
       : model_(model), precision_(precision), geometry_(model) {
     for (const Contact& contact : model.contacts) {
       one_plus_e_.push_back((1 + contact.restitution).template value<Real>());
-      has_kinks_.push_back(contains(contact.rate, Operation::signum));
+      has_kinks_.push_back(has_kink(contact.gap.value));
     }
   }
 
@@ -30,10 +30,11 @@ class ImpactLaw final : public RestitutionMap<Real> {
       geometry_.update(i, position.state, position.time.value());
       const Real& inverse_mass = geometry_.inverse_mass(i);
       if (!(inverse_mass > 0) || !isfinite(inverse_mass) || !isfinite(geometry_.rate(i))) {
-        return {
-            .status = Status::non_finite,
-            .cause = fmt::format("{} gives no direction for the impulse: n' M^-1 n is {}",
-                                 model_.contacts[i].gap.origin, static_cast<double>(inverse_mass))};
+        return {.status = Status::non_finite,
+                .cause = fmt::format("{} gives no impulse: its rate is {} and n' M^-1 n is {}",
+                                     model_.contacts[i].gap.origin,
+                                     static_cast<double>(geometry_.rate(i)),
+                                     static_cast<double>(inverse_mass))};
       }
       if (has_kinks_[i] && is_on_kink(i, position)) {
         jump.warning = model_.contacts[i].gap.origin +

@@ -36,12 +36,9 @@ void estimate_error(const Model& model, const Precision<Finer>& finer, RunSettin
         fmt::format("a finer solve finds {} impacts, not {}; do not trust this result",
                     check.impact_count, solution.impact_count));
   }
-  // Half the digits of the tolerance gone: far more than steps and impacts add up by themselves.
-  if (distance > size * *solution.tolerance) {
-    solution.warnings.push_back(fmt::format(
-        "the final state is uncertain by {:.1e}, since the model amplifies errors over this "
-        "horizon; --digits gives more",
-        *solution.error_estimate));
+  if (auto doubt = doubt_about(*solution.error_estimate, static_cast<double>(sqrt(size)),
+                               *solution.tolerance)) {
+    solution.warnings.push_back(std::move(*doubt));
   }
 }
 

@@ -1,6 +1,5 @@
 #include "reference/solver.hpp"
 
-#include "lib/located_run.hpp"
 #include "lib/wide.hpp"
 
 namespace carom::reference {
@@ -16,19 +15,29 @@ Solver<Real>::Solver(const Model& model, Engine engine, const Precision<Real>& p
                                          : make_resets(model, precision)) {}
 
 template <class Real>
-BasicSolution<Real> Solver<Real>::solve(const RunSettings& settings) {
+BasicSolution<Real> Solver<Real>::solve(const RunSettings& settings,
+                                        const std::vector<Switch>& switches) {
   flight_.restart();
   LocatedRun<Real> run(model_, engine_, precision_, settings);
+  for (const Switch& next : switches) {
+    run.end = next.at;
+    advance(run);
+    if (!run.solution.completed()) return run.finish(flight_);
+    std::copy(next.values.rbegin(), next.values.rend(), run.position.state.rbegin());
+  }
+  run.end = model_.duration.value<Real>();
+  advance(run);
+  return run.finish(flight_);
+}
+
+template <class Real>
+void Solver<Real>::advance(LocatedRun<Real>& run) {
   while (run.fly_to_impact(flight_)) {
     Jump jump = restitution_->apply(flight_.touches(), run.position);
-    if (jump.status != Status::completed) {
-      run.end_here(jump.status, jump.cause);
-      break;
-    }
+    if (jump.status != Status::completed) return run.end_here(jump.status, jump.cause);
     if (!jump.warning.empty()) run.warn_once(jump.warning);
     run.add_impact(std::move(jump.contacts), jump.coupled);
   }
-  return run.finish(flight_);
 }
 
 #define CAROM_INSTANTIATE(Real) template class Solver<Real>;

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "lib/flight.hpp"
+#include "lib/located_run.hpp"
 #include "lib/solution.hpp"
 #include "reference/restitution.hpp"
 
@@ -16,9 +16,19 @@ class Solver {
   /// `model` must outlive the solver.
   Solver(const Model& model, Engine engine, const Precision<Real>& precision);
 
-  BasicSolution<Real> solve(const RunSettings& settings);
+  /// From the elapsed time `at` on, the last states have these values. A piecewise constant input
+  /// is a state whose rate is zero, and is changed this way.
+  struct Switch {
+    Real at;
+    std::vector<Real> values;
+  };
+
+  /// `switches` are in the order of their times, all within the run.
+  BasicSolution<Real> solve(const RunSettings& settings, const std::vector<Switch>& switches = {});
 
  private:
+  void advance(LocatedRun<Real>& run);
+
   const Model& model_;
   Engine engine_;
   Precision<Real> precision_;

@@ -1,11 +1,11 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034  # the lists are for the scripts that source this
 # What the scripts share: installing packages and building. Source it; do not run it.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build libboost-dev libeigen3-dev libmpfr-dev libfmt-dev
-  libtomlplusplus-dev nlohmann-json3-dev libcli11-dev gnuplot-nox)
-# shellcheck disable=SC2034  # used by the scripts that source this
+  libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libmd-dev gnuplot-nox pkg-config
+  coinor-libipopt-dev)
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev)
 
 is_installed() {
@@ -39,11 +39,13 @@ install_packages() {
 }
 
 # configure FOLDER [CMAKE OPTION...]
+# Compiling several files as one halves a first build. CAROM_UNITY=OFF makes small changes quicker.
 configure() {
   local folder=$1 generator=()
   shift
   if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
-  cmake -S "$root" -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >&2
+  cmake -S "$root" -B "$folder" "${generator[@]}" --log-level=WARNING \
+    -DCMAKE_UNITY_BUILD="${CAROM_UNITY:-ON}" "$@" >&2
 }
 
 # compile FOLDER [TARGET...]. It prints to standard error, which leaves the output to the program.

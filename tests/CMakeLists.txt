@@ -11,3 +11,10 @@ target_link_libraries(carom_tests PRIVATE
   carom_test_models carom_compare GTest::gmock_main nlohmann_json::nlohmann_json)
 add_dependencies(carom_tests carom_cli)
 gtest_discover_tests(carom_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
+
+add_executable(carom_own_method ${PROJECT_SOURCE_DIR}/examples/own_method.cpp)
+carom_configure(carom_own_method)
+target_link_libraries(carom_own_method PRIVATE carom_compare)
+add_test(NAME Example.OwnMethod COMMAND carom_own_method WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+set_tests_properties(Example.OwnMethod PROPERTIES
+  PASS_REGULAR_EXPRESSION "flip-euler shows order (0\\.9|1\\.0)")

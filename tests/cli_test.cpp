@@ -3,6 +3,7 @@
 
 #include "compare/method.hpp"
 #include "tests/support/checks.hpp"
+#include "timefreeze/control/nlp.hpp"
 
 namespace carom::testing {
 namespace {
@@ -81,6 +82,22 @@ TEST_F(Program, BadInputIsExitCodeTwoWithThePlaceAndTheCause) {
   EXPECT_FALSE(exists(scratch.path() / "results"));
 }
 
+TEST_F(Program, SimulateChecksEveryMethodOnTheReference) {
+  const auto warnings = [&](const char* model, std::vector<std::string> options,
+                            int exit_code = 0) {
+    options.insert(options.begin(), {"simulate", case_path(model).string(), "--method"});
+    return json(options, exit_code)["warnings"].dump();
+  };
+  EXPECT_EQ(warnings("ball", {"freeze-rk4"}), "[]");
+  EXPECT_THAT(warnings("wrong-auxiliary", {"freeze-located"}), HasSubstr("off by about 1.1e-03"));
+  EXPECT_THAT(warnings("ball", {"freeze-located", "--k", "1e24"}), HasSubstr("off by about"));
+  EXPECT_THAT(warnings("ball", {"freeze-rk4", "--k", "1e8", "--step", "1e-3"}),
+              AllOf(HasSubstr("not resolved"), HasSubstr("the reference finds 2 impacts")));
+  EXPECT_THAT(warnings("cradle", {"freeze-euler"}), HasSubstr("Moreau's law"));
+  EXPECT_EQ(json({"simulate", case_path("zeno").string(), "--method", "freeze-rk4"}, 1)["status"],
+            "zeno");
+}
+
 TEST_F(Program, HelpListsEveryMethodAndHasExamples) {
   const std::string help = scratch.carom({"study", "--help"}).output;
   for (const compare::Method& method : compare::methods())
@@ -134,6 +151,8 @@ TEST_F(Program, PaperDrawsItsFigures) {
   for (const std::string name : {"fig1", "fig2", "fig3", "fig4", "fig5", "error-stiffness"}) {
     EXPECT_THAT(file("p/" + name + ".svg"), HasSubstr("</svg>"));
   }
+  EXPECT_EQ(result["verifications"][1]["verdict"], "holds");
+  EXPECT_EQ(exists(scratch.path() / "p/fig6.svg"), timefreeze::control::has_solver());
   for (const char* name : {"p/fig4.svg", "p/fig5.svg"})
     EXPECT_THAT(file(name), HasSubstr("published"));
 }

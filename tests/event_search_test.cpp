@@ -128,6 +128,44 @@ TEST_P(EventSearch, AMovingWallOnALateClockGivesTheSameMotion) {
               is_near(reference::solve(early, {GetParam()}).state, 1e-12));
 }
 
+TEST_P(EventSearch, LiftsOffWhenTheForceStartsFromZero) {
+  EXPECT_THAT(solve({{{"q", "t", "0", "0"}}, {{"q"}}}).state, is_near({1.0 / 6, 0.5}, 1e-11));
+  EXPECT_THAT(solve({{{"q", "1 - cos(t)", "0", "0"}}, {{"q"}}}).state,
+              is_near({std::cos(1) - 0.5, 1 - std::sin(1)}, 1e-11));
+}
+
+TEST_P(EventSearch, AWallThatStartsToMoveAtAKinkStrikes) {
+  EXPECT_THAT(solve({{{"q", "0", "0", "0"}}, {{"q - 0.1*abs(sin(t))", "0.5"}}}).state,
+              is_near({0.15, 0.15}, 1e-12));
+  const Solution later = solve({{{"q", "0", "0", "0"}}, {{"q - max(0, t - 1)", "0.5"}}, "2"});
+  EXPECT_EQ(later.impact_count, 1);
+  EXPECT_THAT(later.state, is_near({1.5, 1.5}, 1e-11));
+}
+
+TEST_P(EventSearch, AGapThatOnlyCreepsTowardZeroIsNoImpact) {
+  const Solution solution =
+      solve({{{"q", "-3*vq - 2*(q - 1)", "2", "0"}}, {{"q - 1", "0.5"}}, "60"});
+  EXPECT_TRUE(solution.completed()) << solution.message;
+  EXPECT_EQ(solution.impact_count, 0);
+}
+
+TEST_P(EventSearch, BouncesThatFadeAtAnEvenPaceAreNotZeno) {
+  const Solution at_zero = solve({{{"q", "-q", "1", "0"}}, {{"q", "0.5"}}, "200"});
+  EXPECT_EQ(at_zero.impact_count, 64);
+  const Solution at_one = solve({{{"q", "1 - q", "2", "0"}}, {{"q - 1", "0.5"}}, "200"});
+  EXPECT_TRUE(at_one.completed()) << at_one.message;
+  EXPECT_THAT(at_one.state, is_near({1, 0}, 1e-12));
+  EXPECT_THAT(at_one.warnings, Contains(HasSubstr("undecided")));
+}
+
+TEST_P(EventSearch, APoleOrAJumpOfTheGapEndsTheRun) {
+  for (const char* gap : {"1/(q - 1) + 5", "atan2(q - 1, -1) + 2"}) {
+    const Solution solution = solve({{{"q", "0", "2", "-1"}}, {{gap}}, "3"});
+    EXPECT_EQ(solution.status, Status::non_finite) << gap;
+    EXPECT_NEAR(solution.time, 1, 1e-9) << gap;
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Engines, EventSearch, ::testing::Values(Engine::taylor, Engine::dopri5),
                          [](const auto& engine) {
                            return engine.param == Engine::taylor ? "taylor" : "dopri5";

@@ -1,6 +1,13 @@
 add_library(carom_timefreeze STATIC
   adaptive_scheme.cpp
   blind_run.cpp
+  control/grid.cpp
+  control/homotopy.cpp
+  control/nlp.cpp
+  control/optimizer.cpp
+  control/plan.cpp
+  control/problem.cpp
+  control/refinement.cpp
   explicit_schemes.cpp
   frozen_phase.cpp
   frozen_system.cpp
@@ -11,3 +18,10 @@ add_library(carom_timefreeze STATIC
   timefreeze.cpp)
 carom_configure(carom_timefreeze)
 target_link_libraries(carom_timefreeze PUBLIC carom_lib)
+
+if(IPOPT_FOUND)
+  target_sources(carom_timefreeze PRIVATE control/ipopt.cpp)
+  target_link_libraries(carom_timefreeze PRIVATE PkgConfig::IPOPT)
+else()
+  target_sources(carom_timefreeze PRIVATE control/no_ipopt.cpp)
+endif()

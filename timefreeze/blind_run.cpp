@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 #include "lib/precision.hpp"
 #include "timefreeze/recovery.hpp"
 
@@ -121,6 +123,13 @@ class BlindRun {
 Solution run_blind(const Model& model, const FrozenSystem& system, BlindScheme& scheme,
                    std::optional<std::size_t> step_count, const RunSettings& settings) {
   return BlindRun(model, system, scheme, step_count, settings).run();
+}
+
+void warn_if_too_stiff(Solution& solution) {
+  const double steps = std::numbers::pi / std::sqrt(solution.k.value()) / solution.step.value();
+  if (steps >= Recovery::fewest_steps_per_phase) return;
+  solution.warnings.push_back(
+      fmt::format("a contact lasts about {:.2g} steps at this k, and is not resolved", steps));
 }
 
 }  // namespace carom::timefreeze

@@ -15,4 +15,7 @@ namespace carom::timefreeze {
 Solution run_blind(const Model& model, const FrozenSystem& system, BlindScheme& scheme,
                    std::optional<std::size_t> step_count, const RunSettings& settings);
 
+/// For a solution with equal steps: a contact that fits inside one may go unseen.
+void warn_if_too_stiff(Solution& solution);
+
 }  // namespace carom::timefreeze

@@ -3,12 +3,6 @@
 #include <fmt/format.h>
 
 namespace carom::timefreeze {
-namespace {
-
-/// A flight or a contact that spans fewer steps is not resolved at all.
-constexpr std::size_t fewest_steps_per_phase = 3;
-
-}  // namespace
 
 Recovery::Recovery(const Model& model, const FrozenSystem& system, const RunSettings& settings,
                    Solution& solution)

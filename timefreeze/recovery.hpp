@@ -13,6 +13,9 @@ class Recovery {
  public:
   using State = SwitchedField::State;
 
+  /// A flight or a contact that spans fewer steps is not resolved at all.
+  static constexpr std::size_t fewest_steps_per_phase = 3;
+
   Recovery(const Model& model, const FrozenSystem& system, const RunSettings& settings,
            Solution& solution);
 

@@ -59,6 +59,7 @@ Solution solve_with_equal_steps(const Model& model, const Options& options) {
                                                       : make_implicit_euler(system, step);
   Solution solution = run_blind(model, system, *scheme, options.step_count, options.run);
   solution.step = step;
+  warn_if_too_stiff(solution);
   return solution;
 }
 

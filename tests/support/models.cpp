@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <random>
 
 namespace carom::testing {
 
@@ -12,8 +14,10 @@ std::filesystem::path source_path(const std::string& relative) {
 }
 
 std::filesystem::path case_path(const std::string& name) {
-  const auto example = source_path("examples/" + name + ".toml");
-  return exists(example) ? example : source_path("tests/cases/" + name + ".toml");
+  for (const char* folder : {"examples/", "tests/control/"}) {
+    if (auto path = source_path(folder + name + ".toml"); exists(path)) return path;
+  }
+  return source_path("tests/cases/" + name + ".toml");
 }
 
 Model load_case(const std::string& name, const Overrides& overrides) {
@@ -82,6 +86,46 @@ Mechanism ball_chain(std::size_t count, const std::string& end_time) {
     if (i > 0) chain.walls.push_back({fmt::format("x{} - x{}", i, i - 1)});
   }
   return chain;
+}
+
+std::pair<Mechanism, double> random_mechanism(std::uint64_t seed) {
+  std::mt19937_64 random(seed);
+  // Each "~" in a pattern is a draw between its two bounds, taken from left to right.
+  const auto fill = [&](std::string pattern, const std::vector<std::pair<double, double>>& bounds) {
+    for (const auto& [low, high] : bounds) {
+      const double draw = std::lerp(low, high, static_cast<double>(random() % 1001) / 1000);
+      pattern.replace(pattern.find('~'), 1, fmt::format("({:.4f})", draw));
+    }
+    return pattern;
+  };
+  const std::size_t size = 1 + random() % 3;
+  const std::size_t mass_kind = random() % 3;  // diagonal, full, varying
+  Mechanism mechanism{.end_time = "3", .mass = "["};
+  std::string sphere = "~";
+  for (std::size_t i = 0; i < size; ++i) {
+    const std::string q = fmt::format("q{}", i);
+    const std::string force = random() % 2 == 0 ? "~ + 0*~" : fmt::format("~ - ~*sin({})", q);
+    mechanism.coordinates.push_back(
+        {q, fill(force, {{-3, 1}, {0, 2}}), fill("~", {{-0.2, 0.2}}), fill("~", {{-3, 3}})});
+    mechanism.mass += "[";
+    for (std::size_t j = 0; j < size; ++j) {
+      const std::array coupling{"0", "0.2", "0.2*cos(q0)"};
+      mechanism.mass +=
+          fmt::format("'{}', ", i == j ? fill("~", {{0.5, 5}}) : coupling.at(mass_kind));
+    }
+    mechanism.mass += "], ";
+    const std::string other = fmt::format("q{}", (i + 1) % size);
+    const std::array floors{fmt::format("{} + ~ + 0*~", q), fmt::format("{} + ~ + ~*sin(3*t)", q),
+                            fmt::format("{} + ~ + ~*{}", q, other),
+                            fmt::format("{} + ~ + ~*cos(2*{})", q, other)};
+    mechanism.walls.push_back({fill(floors.at(random() % floors.size()), {{0.6, 1}, {-0.3, 0.3}})});
+    mechanism.walls.push_back({fill(fmt::format("~ - ~*{}", q), {{0.5, 1.5}, {0.5, 2}})});
+    sphere += fmt::format(" - {}^2", q);
+  }
+  mechanism.mass += "]";
+  if (random() % 3 == 0) mechanism.walls.push_back({fill(sphere, {{0.5, 1.5}})});
+  for (auto& wall : mechanism.walls) wall.restitution = fill("min(1, ~)", {{0.4, 1.1}});
+  return {mechanism, std::pow(10, static_cast<double>(random() % 61) / 10)};
 }
 
 }  // namespace carom::testing

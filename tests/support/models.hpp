@@ -11,7 +11,7 @@ namespace carom::testing {
 /// A path in the checkout.
 std::filesystem::path source_path(const std::string& relative);
 
-/// The file of a model in examples/ or tests/cases/.
+/// The file of a model in examples/, tests/control/ or tests/cases/.
 std::filesystem::path case_path(const std::string& name);
 Model load_case(const std::string& name, const Overrides& overrides = {});
 
@@ -48,5 +48,9 @@ std::vector<double> dropped_ball(double height, double gravity, double restituti
 
 /// `count` equal balls in a box, with gaps of about 1 and different speeds.
 Mechanism ball_chain(std::size_t count, const std::string& end_time);
+
+/// One to three coordinates with random masses, forces and restitutions, among flat, curved and
+/// moving walls; and a random k.
+std::pair<Mechanism, double> random_mechanism(std::uint64_t seed);
 
 }  // namespace carom::testing

@@ -1,0 +1,117 @@
+#include "compare/replay.hpp"
+
+#include <fmt/format.h>
+
+#include "compare/measures.hpp"
+#include "lib/calculus.hpp"
+#include "reference/solver.hpp"
+
+namespace carom::compare {
+namespace {
+
+/// A constraint is met if it is missed by at most this, relative to the size of its terms.
+constexpr double feasible = 1e-6;
+constexpr int samples_per_step = 16;
+
+class Replayer {
+ public:
+  Replayer(const Model& model, const timefreeze::control::Candidate& candidate)
+      : candidate_(candidate), objective_(model.objective.value()), size_(model.size()) {
+    for (std::size_t j = 0; j < model.controls.size(); ++j)
+      inputs_.push_back(Expression::variable(size_ + 1 + j));
+    model_ = with_controls(model, inputs_);
+    add_state("cost", {with_inputs(objective_.running_cost), objective_.running_cost.origin}, 0);
+    for (std::size_t j = 0; j < inputs_.size(); ++j) {
+      add_state(model.controls[j].name, {0, "a control"}, candidate.controls.front()[j]);
+    }
+    model_.duration = Expression::exactly(candidate.duration);
+  }
+
+  Replay run() {
+    std::vector<reference::Solver<double>::Switch> switches;
+    for (std::size_t i = 1; i < candidate_.times.size(); ++i) {
+      switches.push_back({candidate_.times[i], candidate_.controls[i]});
+    }
+    // A run of no length still needs a time scale.
+    if (!(candidate_.duration > 0)) model_.duration = std::numeric_limits<double>::min();
+    constexpr std::size_t most_impacts = 100'000;
+    Solution& solution = replay_.solution =
+        reference::Solver<double>(model_, Engine::taylor, {})
+            .solve({.keep = Keep::trajectory, .max_impacts = most_impacts}, switches);
+    replay_.error =
+        distance(std::span(solution.state).first(size_), candidate_.final_state, Norm::two);
+    Evaluator<double> cost({objective_.terminal_cost.value});
+    cost.run(solution.state, solution.elapsed);
+    replay_.cost = cost[0] + solution.state[size_];
+    if (!solution.completed()) {
+      replay_.problem =
+          fmt::format("the replay ends as {}: {}", name_of(solution.status), solution.message);
+      return std::move(replay_);
+    }
+    sample_path();
+    for (const Formula& equality : objective_.terminal_equalities) check(equality, true);
+    for (const Formula& inequality : objective_.path_inequalities) check(inequality, false);
+    return std::move(replay_);
+  }
+
+ private:
+  Expression with_inputs(const Formula& formula) const {
+    return with_controls({formula.value}, inputs_).front();
+  }
+
+  void add_state(const std::string& name, const Formula& rate, double initial) {
+    model_.state_names.push_back(name);
+    model_.rates.push_back(rate);
+    model_.initial.push_back(Expression::exactly(initial));
+  }
+
+  void sample_path() {
+    const Trajectory<double>& path = replay_.solution.trajectory;
+    for (std::size_t index = 0; index + 1 < path.piece_count(); ++index) {
+      for (int part = 0; part <= samples_per_step; ++part) {
+        const double time = std::lerp(path.start_of(index), path.start_of(index + 1),
+                                      static_cast<double>(part) / samples_per_step);
+        points_.emplace_back(time, path.sample_piece(index, time));
+      }
+    }
+    points_.emplace_back(path.end(), replay_.solution.state);
+  }
+
+  void check(const Formula& constraint, bool is_equality) {
+    const Expression function = with_inputs(constraint);
+    Expression terms = abs(rate_along(function, {}) * Expression::time());
+    for (const auto& [i, slope] : gradient(function)) terms += abs(slope * Expression::variable(i));
+    Evaluator<double> values({function, terms});
+    double size = 0;
+    double miss = 0;
+    double when = 0;
+    for (const auto& [time, state] : points_) {
+      values.run(state, time);
+      if (std::isfinite(values[1])) size = std::max(size, values[1]);
+      if (!is_equality && !(-values[0] <= miss)) std::tie(miss, when) = std::pair(-values[0], time);
+    }
+    if (is_equality) std::tie(miss, when) = std::pair(std::abs(values[0]), points_.back().first);
+    const double violation = miss == 0 ? 0 : miss / size;
+    if (violation <= replay_.violation) return;
+    replay_.violation = violation;
+    if (violation <= feasible) return;
+    replay_.problem = fmt::format("in the replay, {} is missed by {:.2g} at t = {:.6g}",
+                                  constraint.origin, miss, physical_time(model_, when));
+  }
+
+  const timefreeze::control::Candidate& candidate_;
+  const Objective& objective_;
+  std::size_t size_;
+  std::vector<Expression> inputs_;
+  Model model_;
+  std::vector<std::pair<double, std::vector<double>>> points_;
+  Replay replay_;
+};
+
+}  // namespace
+
+Replay replay(const Model& model, const timefreeze::control::Candidate& candidate) {
+  return Replayer(model, candidate).run();
+}
+
+}  // namespace carom::compare

@@ -1,0 +1,221 @@
+#include <fmt/format.h>
+
+#include "compare/json.hpp"
+#include "compare/provenance.hpp"
+#include "compare/verify/verification.hpp"
+#include "lib/sha256.hpp"
+
+namespace carom::compare {
+namespace {
+
+constexpr const char* statement =
+    "Theorem 1 of Nurkanović, Sartor, Albrecht and Diehl. If the auxiliary field takes every "
+    "incoming state behind the surface and first back to it at Gamma(x-) (Assumption 1), then the "
+    "solution y(tau) of the time-frozen system, without its frozen phases, is the solution with "
+    "jumps: x(t(tau)) = R y(tau).";
+constexpr const char* caveat = "This is numerical evidence for the given model, and not a proof.";
+
+std::string latex_escaped(const std::string& text) {
+  std::string latex;
+  for (const char c : printable(text)) {
+    if (std::string_view("#$%&_").find(c) != std::string::npos) {
+      latex.append({'\\', c});
+    } else if (std::string_view("\\{}~^<>|\"@`").find(c) != std::string::npos) {
+      // By code, so that braces stay balanced for BibTeX too.
+      latex += fmt::format("\\texttt{{\\char{}}}", static_cast<int>(c));
+    } else {
+      latex += c;
+    }
+  }
+  return latex;
+}
+
+std::string latex_number(double value) {
+  if (value == 0 || !std::isfinite(value)) return fmt::format("{}", value);
+  const std::string text = fmt::format("{:.1e}", value);
+  const std::size_t e = text.find('e');
+  return fmt::format("${} \\times 10^{{{}}}$", text.substr(0, e), std::stoi(text.substr(e + 1)));
+}
+
+std::vector<const Check*> shown_checks(const Verification& verification) {
+  std::vector<const Check*> shown;
+  for (const Check& check : verification.checks) {
+    if (check.k == verification.k || check.name == "trajectory" || !check.passes())
+      shown.push_back(&check);
+  }
+  return shown;
+}
+
+std::string latex_table(const Verification& verification) {
+  std::string rows;
+  for (const Check* check : shown_checks(verification)) {
+    rows += fmt::format("    {} & {} & {} & {} & {} & {} \\\\\n", latex_escaped(check->condition),
+                        latex_number(check->k), check->digits, latex_number(check->value),
+                        latex_number(check->threshold), check->passes() ? "yes" : "no");
+  }
+  return fmt::format(
+      "\\begin{{table}}\n  \\centering\\footnotesize\n"
+      "  \\caption{{Theorem 1 on the model {}: {}. {}}}\n"
+      "  \\begin{{tabular}}{{p{{0.32\\linewidth}}rrrrl}}\n    \\hline\n"
+      "    Condition & $k$ & Digits & Value & Threshold & Passes \\\\\n    \\hline\n{}    \\hline\n"
+      "  \\end{{tabular}}\n\\end{{table}}\n",
+      latex_escaped(verification.model.name),
+      latex_escaped(std::string(name_of(verification.verdict))), caveat, rows);
+}
+
+std::string bibtex_entry(const Verification& verification) {
+  const std::string hash = sha256(verification.model.source.text);
+  return fmt::format(
+      "@misc{{carom-{:.8},\n  author = {{{{The Carom authors}}}},\n"
+      "  title = {{Numerical verification of the time-freezing theorem on the model {{{}}}}},\n"
+      "  howpublished = {{Carom {}, commit {}}},\n"
+      "  note = {{Verdict: {}. Model SHA-256: {}}}\n}}\n",
+      hash, latex_escaped(verification.model.name), version(), commit(),
+      latex_escaped(std::string(name_of(verification.verdict))), hash);
+}
+
+/// The largest value in each of a few hundred equal stretches of x.
+Line thinned(Line line) {
+  constexpr std::size_t most_points = 600;
+  const std::size_t stride = line.points.size() / most_points + 1;
+  std::vector<PlotPoint> kept;
+  for (std::size_t i = 0; i < line.points.size(); ++i) {
+    if (i % stride == 0) kept.push_back(line.points[i]);
+    if (line.points[i].y > kept.back().y) kept.back() = line.points[i];
+  }
+  std::erase_if(kept, [](const PlotPoint& point) { return point.y == 0; });
+  line.points = std::move(kept);
+  return line;
+}
+
+Figure profile_figure(Figure figure, const Axis& x, const Axis& y, const std::vector<Line>& lines) {
+  Panel& panel = figure.panels.emplace_back(Panel{x, y});
+  for (const Line& line : lines) panel.lines.push_back(thinned(line));
+  return figure;
+}
+
+Figure stiffness_figure(const Verification& verification) {
+  std::vector<Line> lines{{"at the finer precision", Stroke::marked_line, 0},
+                          {"at the coarser precision", Stroke::marked_line, 1},
+                          {"threshold", Stroke::line, 5}};
+  std::vector<Check> checks = verification.checks;
+  std::ranges::stable_sort(checks, {}, &Check::k);
+  for (const Check& check : checks) {
+    if (check.name != "trajectory") continue;
+    lines[0].points.push_back({check.k, check.value});
+    lines[1].points.push_back({check.k, check.coarse_value.value()});
+    lines[2].points.push_back({check.k, check.threshold});
+  }
+  return profile_figure({"discrepancy-stiffness", "The discrepancy against k",
+                         "The largest over the trajectory. The table has the digits of each run."},
+                        {"stiffness k", true}, {"relative discrepancy", true}, lines);
+}
+
+}  // namespace
+
+Table checks_table(const Verification& verification) {
+  Table table{
+      {"part", "condition", "k", "digits", "value", "", "threshold", "coarse value", "passes"}};
+  for (const Check* check : shown_checks(verification)) {
+    table.rows.push_back({check->is_hypothesis ? "hypothesis" : "conclusion", check->condition,
+                          Cell::number(compact(check->k)),
+                          Cell::number(std::to_string(check->digits)), Cell::rough(check->value),
+                          check->is_strict ? "<" : "<=", Cell::rough(check->threshold),
+                          Cell::rough(check->coarse_value), check->passes() ? "yes" : "NO"});
+  }
+  return table;
+}
+
+std::string verification_json(const Verification& verification) {
+  Json model = to_json(verification.model);
+  model["sha256"] = sha256(verification.model.source.text);
+  Json checks = Json::array();
+  for (const Check& check : verification.checks) {
+    checks.push_back({{"name", check.name},
+                      {"part", check.is_hypothesis ? "hypothesis" : "conclusion"},
+                      {"condition", check.condition},
+                      {"k", check.k},
+                      {"digits", check.digits},
+                      {"value", check.value},
+                      {"relation", check.is_strict ? "<" : "<="},
+                      {"threshold", check.threshold},
+                      {"coarse_value", or_null(check.coarse_value)},
+                      {"where", check.where},
+                      {"passes", check.passes()}});
+  }
+  Json json = json_header("verify");
+  json.update({{"verdict", name_of(verification.verdict)},
+               {"reason", verification.reason},
+               {"max_error", or_null(verification.max_error)},
+               {"statement", statement},
+               {"caveat", caveat},
+               {"warnings", verification.warnings},
+               {"k", verification.k},
+               {"auxiliary", verification.auxiliary},
+               {"digits", verification.digits},
+               {"coarse_digits", verification.coarse_digits},
+               {"seed", verification.seed},
+               {"sensitivity", verification.sensitivity},
+               {"impact_count", verification.impact_count},
+               {"sample_count", verification.sample_count},
+               {"compiler", compiler()},
+               {"repeat", verification.command},
+               {"model", model},
+               {"checks", checks}});
+  return to_string(json);
+}
+
+std::string verification_summary(const Verification& verification) {
+  return fmt::format(
+      "{}\n\n{}{}\n{}\n", printable(verification.model.name),
+      verification.checks.empty() ? "" : to_text(checks_table(verification)) + '\n',
+      printable(fmt::format("{}: {}.", name_of(verification.verdict), verification.reason)),
+      caveat);
+}
+
+Report verification_report(const Verification& verification) {
+  const Model& model = verification.model;
+  Report report{fmt::format("Theorem 1 on {}: {}", model.name, name_of(verification.verdict)),
+                caveat};
+  report.files = {{"certificate.json", verification_json(verification)},
+                  {"table.tex", latex_table(verification)},
+                  {"citation.bib", bibtex_entry(verification)}};
+  report.add(Report::Paragraph{verification.reason + "."});
+  report.add(Report::List{verification.warnings, true});
+  report.add(Report::Heading{"The statement"});
+  report.add(Report::Paragraph{statement});
+  if (!verification.checks.empty()) {
+    report.add(Report::Heading{"The checks"});
+    report.add(Report::Paragraph{
+        "Differences are relative to the size of each state. One that is due to rounding must fall "
+        "with the precision: its threshold is 1000 epsilons times the amplification that was "
+        "measured at the coarser precision."});
+    report.add(checks_table(verification));
+    report.add(profile_figure(
+        {"assumption", "Assumption 1 against the incoming speed",
+         "The distance from Gamma(x-), for the impacts and the samples. A true "
+         "miss is the same at both precisions."},
+        {"incoming speed", true}, {"relative miss", true}, verification.miss_over_speed));
+    report.add(profile_figure(
+        {"discrepancy", "The discrepancy along the trajectory",
+         "The distance of R y(tau) from x(t(tau)). Points where it is exactly zero are left out."},
+        {"time since the start"}, {"relative discrepancy", true},
+        verification.discrepancy_over_time));
+    report.add(stiffness_figure(verification));
+  }
+  report.add(Report::Heading{"To repeat it"});
+  report.add(Report::List{
+      {fmt::format("Carom {}, commit {}, built with {}", version(), commit(), compiler()),
+       fmt::format("{} field, k = {}, seed {}, {} digits against {}", verification.auxiliary,
+                   verification.k, verification.seed, verification.digits,
+                   verification.coarse_digits),
+       "SHA-256 of the model: " + sha256(model.source.text)}});
+  report.add(Report::Code{verification.command});
+  report.add(Report::Code{model.source.text});
+  report.add(Report::Heading{"To cite it"});
+  report.add(Report::Code{latex_table(verification)});
+  report.add(Report::Code{bibtex_entry(verification)});
+  return report;
+}
+
+}  // namespace carom::compare

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "compare/figure.hpp"
+#include "lib/precision.hpp"
+#include "lib/solution.hpp"
+#include "lib/wide.hpp"
+#include "timefreeze/frozen_system.hpp"
+
+// The measurements behind a verification, each at one k and one precision.
+namespace carom::compare {
+
+/// The reference at a precision above all that are checked.
+struct Standard {
+  Standard(const Model& checked, const Precision<Wide>& finest, std::size_t impact_limit);
+
+  /// The largest difference in any state, relative to its size in the run, in `a` or in `reach`.
+  template <class Real>
+  double difference(const std::vector<Wide>& a, const std::vector<Real>& b,
+                    const std::vector<Real>& reach = {}) const {
+    Wide worst = 0;
+    for (std::size_t i = 0; i < sizes.size(); ++i) {
+      const Wide size =
+          std::max<Wide>({sizes[i], abs(a[i]), reach.empty() ? Wide(0) : Wide(reach[i])});
+      worst = maximum<Wide>(worst, abs(a[i] - b[i]) / size);
+    }
+    return static_cast<double>(worst);
+  }
+
+  /// "impact 2 (t = 0.893971199539741, 'floor')"
+  std::string describe_impact(std::size_t index) const;
+
+  const Model& model;
+  Precision<Wide> precision;
+  BasicSolution<Wide> solution;
+  std::vector<Wide> sizes;
+};
+
+/// A state on a surface and moving into it, and what the restitution map makes of it.
+struct Incoming {
+  std::string where;
+  Wide elapsed;
+  std::vector<std::size_t> contacts;
+  std::vector<Wide> before, after;
+  double speed = 0;  ///< Minus the rate of the first contact's gap.
+};
+
+/// The impacts of the run, and then seeded samples on every surface over six decades of speed.
+std::vector<Incoming> incoming_states(const Standard& standard, std::uint64_t seed);
+
+/// The worst value of one condition.
+struct Measurement {
+  enum class Kind {
+    rounding,  ///< Zero in exact arithmetic: it must fall with the precision.
+    zero,      ///< Exactly zero at any precision.
+    negative,
+  };
+  const char* name;
+  const char* condition;
+  Kind kind;
+  double value = -std::numeric_limits<double>::infinity();
+  std::string where;
+
+  /// `place` makes the text for `where`, and is called only if it is needed.
+  template <class Place>
+  void add(double candidate, Place place) {
+    if (candidate <= value || std::isnan(value)) return;
+    value = candidate;
+    where = place();
+  }
+  bool was_taken() const { return value != -std::numeric_limits<double>::infinity(); }
+};
+
+struct Evidence {
+  std::vector<Measurement> measurements;
+  std::vector<PlotPoint> profile;
+  std::vector<std::string> warnings;
+  bool is_complete = true;  ///< False if a run failed, so that its differences are unknown.
+  std::size_t steps = 0;
+};
+
+/// Assumption 1 for each incoming state. The profile is the miss of Gamma against the speed.
+template <class Real>
+Evidence measure_assumption(const Standard& standard, const std::vector<Incoming>& states,
+                            const timefreeze::FrozenSystem& system,
+                            const Precision<Real>& precision);
+
+/// The conclusion of Theorem 1. The profile is the discrepancy against the elapsed time.
+template <class Real>
+Evidence measure_conclusion(const Standard& standard, const timefreeze::FrozenSystem& system,
+                            const Precision<Real>& precision);
+
+/// The reference's own error at `precision`, relative; 1 if it finds other impacts.
+template <class Real>
+double reference_error(const Standard& standard, const Precision<Real>& precision);
+
+/// tau_jump for the longest of the phases of `contacts`.
+Wide expected_duration(const Model& model, const std::vector<std::size_t>& contacts, double k);
+
+}  // namespace carom::compare

@@ -1,0 +1,266 @@
+#include "compare/verify/verification.hpp"
+
+#include <fmt/format.h>
+
+#include "compare/verify/evidence.hpp"
+#include "compare/words.hpp"
+#include "lib/decimal.hpp"
+#include "lib/error.hpp"
+#include "reference/reference.hpp"
+
+namespace carom::compare {
+namespace {
+
+constexpr int double_digits = std::numeric_limits<double>::digits10;
+constexpr int extended_digits = std::numeric_limits<long double>::digits10;
+constexpr int usual_digits = 25;
+constexpr int standard_extra_digits = 8;
+/// Between two software precisions: enough that a true difference cannot pass as rounding.
+constexpr int rung_digits = 12;
+
+/// Software arithmetic takes about 10 ms for each impact of each run, so above this many impacts
+/// it is used only where it is asked for or needed.
+constexpr std::size_t many_impacts = 100;
+constexpr std::size_t most_verified_impacts = 20'000;  // their trajectories take 1 GB at 25 digits
+
+/// The coarse run measures the sensitivity only if its errors are still small enough to be linear.
+constexpr double linear_regime = 1e-6;
+
+/// Errors at two precisions differ from their ratio of epsilons by chance, and by the orders of
+/// their steps. This is below the smallest ratio in use, 2048, so a true difference always fails.
+constexpr double threshold_margin = 1000;
+
+constexpr int decades_of_k_each_way = 3;
+
+/// A precision, in the cheapest arithmetic that has it.
+struct Rung {
+  int digits;
+
+  template <class Use>
+  auto with(Use use) const {
+    if (digits <= double_digits) return use(Precision<double>());
+    if (digits <= extended_digits) return use(Precision<long double>());
+    return use(precision_for<Wide>(digits));
+  }
+  double epsilon() const {
+    return with([](const auto& precision) { return static_cast<double>(precision.epsilon); });
+  }
+};
+
+class Verifier {
+ public:
+  Verifier(const Model& model, const VerifyOptions& options) : model_(model), options_(options) {
+    result_.model = model;
+    result_.seed = options.seed;
+    result_.k = options.k.value_or(timefreeze::default_stiffness(model));
+  }
+
+  Verification run() {
+    if (is_applicable() && choose_precisions()) {
+      states_ = incoming_states(*standard_, options_.seed);
+      result_.sample_count = states_.size() - result_.impact_count;
+      check_every_k();
+      judge();
+    }
+    std::vector<std::string> words{"--k",         fmt::format("{}", result_.k),
+                                   "--auxiliary", word_for(options_.auxiliary),
+                                   "--seed",      std::to_string(options_.seed)};
+    if (options_.digits) words.insert(words.end(), {"--digits", std::to_string(*options_.digits)});
+    result_.command = command_line("verify", model_, words);
+    return std::move(result_);
+  }
+
+ private:
+  bool refuse(std::string reason) {
+    result_.reason = std::move(reason);
+    return false;
+  }
+
+  bool is_applicable() {
+    if (const auto reason = timefreeze::obstacle(model_)) return refuse(*reason);
+    result_.auxiliary = system_for(result_.k).auxiliary;
+    return is_in_scope(reference::solve(model_, {.run = {.max_impacts = most_verified_impacts}}));
+  }
+
+  template <class Real>
+  bool is_in_scope(const BasicSolution<Real>& solution) {
+    result_.impact_count = solution.impact_count;
+    if (solution.status == Status::impact_limit) {
+      return refuse(fmt::format("the run has over {} impacts, which is the limit; shorten end_time",
+                                most_verified_impacts));
+    }
+    if (!solution.completed()) {
+      return refuse(fmt::format("the reference ends as {} after {} impacts: {}",
+                                name_of(solution.status), solution.impact_count, solution.message));
+    }
+    const auto coupled = std::ranges::find(solution.impacts, true, &BasicImpact<Real>::coupled);
+    if (coupled == solution.impacts.end()) return true;
+    return refuse(
+        fmt::format("impact {} (t = {:.15g}) closes {} coupled contacts together, which "
+                    "Theorem 1 does not cover",
+                    coupled - solution.impacts.begin() + 1, static_cast<double>(coupled->time),
+                    coupled->contacts.size()));
+  }
+
+  /// The cheapest pair of precisions at whose coarser one the reference is still nearly right.
+  bool choose_precisions() {
+    const bool is_long = result_.impact_count > many_impacts;
+    constexpr int least_digits = std::max(extended_digits, double_digits + 1);
+    int digits =
+        std::max(options_.digits.value_or(is_long ? least_digits : usual_digits), least_digits);
+    while (true) {
+      report_progress(0, "reference");
+      standard_.emplace(model_, precision_for<Wide>(digits + standard_extra_digits),
+                        most_verified_impacts);
+      if (!is_in_scope(standard_->solution)) return false;
+      coarse_ = {double_digits};
+      double error = reference_error(*standard_, Precision<double>());
+      if (error > linear_regime && digits - rung_digits > extended_digits) {
+        coarse_ = {digits - rung_digits};
+        error = reference_error(*standard_, precision_for<Wide>(coarse_.digits));
+      }
+      result_.sensitivity = error / coarse_.epsilon();
+      if (error <= linear_regime) break;
+      if (options_.digits || digits == most_digits) {
+        return refuse(
+            fmt::format("the model is too sensitive to be decided at {} digits: at {} the "
+                        "reference is off by {:.1e}; raise --digits or shorten end_time",
+                        digits, coarse_.digits, error));
+      }
+      digits = std::min(2 * digits, most_digits);
+    }
+    result_.digits = digits;
+    result_.coarse_digits = coarse_.digits;
+    result_.warnings = standard_->solution.warnings;
+    other_ks_ = {is_long && coarse_.digits == double_digits ? least_digits : digits};
+    return true;
+  }
+
+  timefreeze::FrozenSystem system_for(double k) const {
+    auto system = timefreeze::freeze(model_, {k, options_.auxiliary});
+    if (options_.adjust) options_.adjust(system);
+    return system;
+  }
+
+  void report_progress(double share, const std::string& activity) const {
+    if (options_.progress) options_.progress(share, activity);
+  }
+
+  void check_every_k() {
+    check_at(result_.k, {result_.digits});
+    constexpr double count = 2 * decades_of_k_each_way + 1;
+    double done = 1;
+    for (int decade = -decades_of_k_each_way; decade <= decades_of_k_each_way; ++decade) {
+      if (decade == 0 || !std::ranges::all_of(result_.checks, &Check::passes)) continue;
+      const double k = (result_.k * pow(Expression(10), decade)).value();
+      report_progress(done++ / count, fmt::format("k = {:.3g}", k));
+      check_at(k, other_ks_);
+    }
+  }
+
+  void check_at(double k, Rung fine) {
+    const auto system = system_for(k);
+    const auto hypothesis = [&](const auto& precision) {
+      return measure_assumption(*standard_, states_, system, precision);
+    };
+    const Evidence coarse = coarse_.with(hypothesis);
+    // A field that has not returned in thousands of steps will not at more digits, only slower.
+    constexpr std::size_t hopeless_steps = 2000;
+    if (!coarse.is_complete && coarse.steps > hopeless_steps) {
+      return add_checks(coarse, coarse, true, k, coarse_);
+    }
+    const Evidence assumption = fine.with(hypothesis);
+    add_checks(assumption, coarse, true, k, fine);
+    if (k == result_.k) result_.miss_over_speed = profiles(assumption, coarse, Stroke::marks);
+    if (!assumption.is_complete) return;
+
+    const auto conclude = [&](const auto& precision) {
+      return measure_conclusion(*standard_, system, precision);
+    };
+    const Evidence rough = coarse_.with(conclude);
+    const Evidence conclusion = fine.with(conclude);
+    add_checks(conclusion, rough, false, k, fine);
+    if (k == result_.k) result_.discrepancy_over_time = profiles(conclusion, rough, Stroke::line);
+  }
+
+  std::vector<Line> profiles(const Evidence& fine, const Evidence& coarse, Stroke stroke) const {
+    return {{fmt::format("{} digits", result_.digits), stroke, 0, fine.profile},
+            {fmt::format("{} digits", coarse_.digits), stroke, 1, coarse.profile}};
+  }
+
+  void add_checks(const Evidence& fine, const Evidence& coarse, bool is_hypothesis, double k,
+                  Rung rung) {
+    for (std::size_t i = 0; i < fine.measurements.size(); ++i) {
+      const Measurement& measured = fine.measurements[i];
+      if (!measured.was_taken()) continue;
+      Check check{measured.name, measured.condition, is_hypothesis, k, rung.digits, measured.value};
+      check.where = measured.where;
+      check.is_strict = measured.kind == Measurement::Kind::negative;
+      if (measured.kind == Measurement::Kind::rounding) {
+        // If the coarse run failed, all that is known is that its error may be of order one.
+        check.coarse_value = coarse.is_complete ? coarse.measurements[i].value : 1;
+        double amplification = std::max(1.0, *check.coarse_value / coarse_.epsilon());
+        if (!is_hypothesis) {
+          amplification =
+              std::max({amplification, result_.sensitivity, static_cast<double>(fine.steps)});
+        }
+        check.threshold =
+            std::min(threshold_margin * rung.epsilon() * amplification, linear_regime);
+      }
+      result_.checks.push_back(std::move(check));
+    }
+    for (const std::string& warning : fine.warnings) {
+      if (std::ranges::count(result_.warnings, warning) == 0 && k == result_.k)
+        result_.warnings.push_back(warning);
+    }
+  }
+
+  void judge() {
+    for (const Check& check : result_.checks) {
+      if (check.k == result_.k && (check.name == "trajectory" || check.name == "both_sides")) {
+        result_.max_error = std::max(result_.max_error.value_or(0), check.value);
+      }
+    }
+    const auto failed = std::ranges::find(result_.checks, false, &Check::passes);
+    if (failed == result_.checks.end()) {
+      result_.verdict = Verdict::holds;
+      result_.reason = fmt::format(
+          "Assumption 1 holds at {} impacts and {} sampled states, and the two solutions agree to "
+          "{:.1e} at {} digits; the same checks pass over six decades of k",
+          result_.impact_count, result_.sample_count, result_.max_error.value(), result_.digits);
+      return;
+    }
+    result_.verdict = failed->is_hypothesis ? Verdict::assumption_violated : Verdict::mismatch;
+    result_.reason = fmt::format(
+        "at {}, with k = {:.6g}, it is not true that {}: the value is {:.3g}, against a threshold "
+        "of {:.3g}",
+        failed->where, failed->k, failed->condition, failed->value, failed->threshold);
+  }
+
+  const Model& model_;
+  const VerifyOptions& options_;
+  Verification result_;
+  std::optional<Standard> standard_;
+  std::vector<Incoming> states_;
+  Rung coarse_{double_digits}, other_ks_{usual_digits};
+};
+
+}  // namespace
+
+std::string_view name_of(Verdict verdict) {
+  switch (verdict) {
+    case Verdict::holds: return "holds";
+    case Verdict::assumption_violated: return "assumption_violated";
+    case Verdict::mismatch: return "mismatch";
+    case Verdict::not_applicable: return "not_applicable";
+  }
+  return "";
+}
+
+Verification verify(const Model& model, const VerifyOptions& options) {
+  if (options.k) require_positive(*options.k, "--k");
+  if (options.digits) require_digits(*options.digits);
+  return Verifier(model, options).run();
+}
+
+}  // namespace carom::compare
