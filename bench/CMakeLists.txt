@@ -13,3 +13,15 @@ carom_configure(carom_control)
 target_link_libraries(carom_control PRIVATE carom_test_models carom_compare)
 
 set_target_properties(carom_bench carom_campaign carom_control PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_executable(carom_peers peers/main.cpp)
+carom_configure(carom_peers)
+target_link_libraries(carom_peers PRIVATE carom_test_models carom_compare)
+# The hand-written loop gets every advantage that its author could give it.
+target_compile_options(carom_peers PRIVATE -O3 -march=native -ffp-contract=fast)
+set_target_properties(carom_peers PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+find_library(CAROM_CVODE sundials_cvode)
+if(CAROM_CVODE)
+  target_compile_definitions(carom_peers PRIVATE CAROM_HAS_CVODE)
+  target_link_libraries(carom_peers PRIVATE ${CAROM_CVODE})
+endif()

@@ -1,6 +1,20 @@
-add_executable(carom_cli commands.cpp console.cpp lists.cpp main.cpp)
-carom_configure(carom_cli)
-target_link_libraries(carom_cli PRIVATE carom_compare CLI11::CLI11 nlohmann_json::nlohmann_json)
-set_target_properties(carom_cli PROPERTIES
-  OUTPUT_NAME carom
-  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_library(carom_commands OBJECT commands.cpp console.cpp lists.cpp main.cpp)
+carom_configure(carom_commands)
+target_link_libraries(carom_commands PUBLIC carom_compare PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+function(carom_add_program target with_mpi folder)
+  if(with_mpi)
+    add_executable(${target} mpi.cpp)
+    target_link_libraries(${target} PRIVATE MPI::MPI_CXX)
+  else()
+    add_executable(${target} no_mpi.cpp)
+  endif()
+  carom_configure(${target})
+  target_link_libraries(${target} PRIVATE carom_commands)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME carom RUNTIME_OUTPUT_DIRECTORY ${folder})
+endfunction()
+
+carom_add_program(carom_cli ${CAROM_MPI} ${PROJECT_BINARY_DIR})
+if(CAROM_TESTS)
+  carom_add_program(carom_cli_with_mpi ON ${PROJECT_BINARY_DIR}/mpi)
+endif()

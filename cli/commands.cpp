@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/cluster.hpp"
 #include "cli/console.hpp"
 #include "cli/lists.hpp"
 #include "compare/optimization.hpp"
@@ -74,6 +75,9 @@ compare::StudyOptions study_options(const Arguments& arguments) {
       .target = number(arguments.target, "--target")};
   options.nearby = small_count(arguments.nearby, "--nearby").value_or(options.nearby);
   options.repeats = small_count(arguments.repeats, "--repeats").value_or(options.repeats);
+  options.threads = small_count(arguments.threads, "--threads").value_or(options.threads);
+  options.errors_only = arguments.errors_only;
+  options.backend = choice<Backend>(arguments.backend, "--backend");
   for (const std::string& list : arguments.methods) {
     for (const std::string& name : parse_list(list, "--methods")) {
       options.methods.push_back(compare::method_named(name));
@@ -105,6 +109,7 @@ ExitCode simulate(const Arguments& arguments) {
   if (arguments.max_steps) options.run.max_steps = parse_count(*arguments.max_steps, "--max-steps");
   const auto digits = small_count(arguments.digits, "--digits");
   const auto folder = folder_of(arguments);
+  options.run.backend = choice<Backend>(arguments.backend, "--backend");
   if (folder) options.run.keep = Keep::trajectory;
   if (arguments.final_only) options.run.keep = Keep::final_state;
 
@@ -125,8 +130,10 @@ ExitCode study(const Arguments& arguments) {
 
   Progress progress;
   options.progress = [&](double share, const std::string& name) { progress.show(share, name); };
+  options.cluster = join_cluster();
   const compare::Study result = run_study(model, options);
   progress.clear();
+  if (options.cluster.rank > 0) return ended_well;
   print(arguments.json ? study_json(result) : study_summary(result));
   warn(result.warnings);
   // A study that could not start must not replace an earlier one in the usual folder.

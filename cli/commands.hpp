@@ -20,12 +20,13 @@ struct Arguments {
 
   std::string method = "reference";
   Text k, step, tol, digits, max_impacts, max_steps, seed;
-  std::string auxiliary = "auto";
+  std::string auxiliary = "auto", backend = "auto";
   bool final_only = false, no_estimate = false;
 
   Lists methods, ks, budgets, tols, sweeps;
   std::string norm = "2", stop = "clock";
-  Text target, nearby, repeats;
+  Text target, nearby, repeats, threads;
+  bool errors_only = false;
 
   Text intervals;
   Lists guess;

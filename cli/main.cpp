@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "cli/cluster.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "compare/json.hpp"
@@ -84,6 +85,10 @@ class Interface {
     option("--auxiliary", "FIELD", arguments_.auxiliary, "auto, projected or lifted");
   }
 
+  void take_backend() {
+    option("--backend", "NAME", arguments_.backend, "auto, interpreter or native");
+  }
+
   static std::string method_list() {
     std::string text = "Methods:\n";
     for (const compare::Method& method : compare::methods()) {
@@ -108,6 +113,7 @@ class Interface {
     option("--tol", "NUMBER", arguments_.tol, "The relative error allowed in an adaptive step");
     option("--digits", "N", arguments_.digits, "Work to N digits, up to 100");
     take_auxiliary();
+    take_backend();
     option("--max-impacts", "N", arguments_.max_impacts, "End after N impacts (2e6)");
     option("--max-steps", "N", arguments_.max_steps, "End after N steps (1e8)");
     command_->add_flag("--final-only", arguments_.final_only,
@@ -141,6 +147,10 @@ class Interface {
     option("--nearby", "N", arguments_.nearby,
            "Runs at nearby budgets that make a row's envelope (9)");
     option("--repeats", "N", arguments_.repeats, "Timed runs of each row (3)");
+    option("--threads", "N", arguments_.threads, "By default one on each processor");
+    take_backend();
+    command_->add_flag("--errors-only", arguments_.errors_only,
+                       "Measure only terminal errors: much quicker for long sweeps");
   }
 
   void declare_verify() {
@@ -208,16 +218,20 @@ int main(int count, char** words) {
   using namespace carom;
   try {
     try {
-      return cli::Interface().run(count, words);
+      const int exit_code = cli::Interface().run(count, words);
+      cli::leave_cluster(exit_code, true);
+      return exit_code;
     } catch (const InputError& error) {
       cli::complain(error.what());
       if (std::find(words, words + count, std::string_view("--json")) != words + count) {
         cli::print(compare::to_string({{"status", "bad_input"}, {"message", error.what()}}));
       }
+      cli::leave_cluster(cli::bad_input, false);
       return cli::bad_input;
     }
   } catch (const std::exception& error) {
     cli::complain(error.what());
+    cli::leave_cluster(cli::ended_otherwise, false);
     return cli::ended_otherwise;
   }
 }

@@ -40,6 +40,7 @@ add_library(carom_compare STATIC
   study_json.cpp
   study_plan.cpp
   study_report.cpp
+  study_schedule.cpp
   table.cpp
   trajectory_file.cpp
   truth.cpp
@@ -56,4 +57,4 @@ add_dependencies(carom_compare carom_provenance)
 carom_configure(carom_compare)
 target_link_libraries(carom_compare
   PUBLIC carom_reference carom_timefreeze
-  PRIVATE nlohmann_json::nlohmann_json)
+  PRIVATE TBB::tbb nlohmann_json::nlohmann_json)

@@ -7,7 +7,7 @@
 #include "compare/measures.hpp"
 #include "lib/model.hpp"
 
-// What the results of all commands share. docs/results.md has the keys.
+// What the results of all commands share. docs/commands.md has the keys.
 namespace carom::compare {
 
 using Json = nlohmann::ordered_json;

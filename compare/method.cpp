@@ -5,7 +5,7 @@
 #include "compare/rivals.hpp"
 #include "lib/error.hpp"
 #include "reference/reference.hpp"
-#include "timefreeze/timefreeze.hpp"
+#include "timefreeze/equal_steps.hpp"
 
 namespace carom::compare {
 namespace {
@@ -27,7 +27,8 @@ Method event_based(std::string name, std::string summary, Engine engine) {
               [=](const Model& model, int digits, const MethodOptions& options) {
                 return reference::solve_to_digits(model, digits, translate(options));
               },
-          .estimates_its_error = true};
+          .estimates_its_error = true,
+          .has_native_code = engine == Engine::taylor};
 }
 
 Method frozen(std::string name, std::string summary, Scheme scheme, Resolution resolution,
@@ -46,6 +47,16 @@ Method frozen(std::string name, std::string summary, Scheme scheme, Resolution r
   method.solve = [=](const Model& model, const MethodOptions& options) {
     return timefreeze::solve(model, translate(options));
   };
+  method.has_native_code = scheme != Scheme::implicit_euler && scheme != Scheme::dopri5;
+  if (scheme == Scheme::euler || scheme == Scheme::rk4) {
+    method.solve_many = [=](const std::vector<Job>& jobs) {
+      std::vector<timefreeze::EqualStepJob> frozen_jobs;
+      frozen_jobs.reserve(jobs.size());
+      for (const Job& job : jobs)
+        frozen_jobs.push_back(frozen_job(*job.model, translate(job.options)));
+      return run_equal_steps(frozen_jobs);
+    };
+  }
   if (scheme == Scheme::located) {
     method.solve_to_digits = [=](const Model& model, int digits, const MethodOptions& options) {
       return timefreeze::solve_to_digits(model, digits, translate(options));
@@ -55,6 +66,14 @@ Method frozen(std::string name, std::string summary, Scheme scheme, Resolution r
 }
 
 }  // namespace
+
+std::vector<Solution> Method::solve_all(const std::vector<Job>& jobs) const {
+  if (solve_many) return solve_many(jobs);
+  std::vector<Solution> solutions;
+  solutions.reserve(jobs.size());
+  for (const Job& job : jobs) solutions.push_back(solve(*job.model, job.options));
+  return solutions;
+}
 
 const std::vector<Method>& methods() {
   static const std::vector<Method> table{
@@ -76,8 +95,13 @@ const std::vector<Method>& methods() {
        .summary = "A compliant contact: the same spring and damper with the clock running",
        .stages = 4,
        .stiffness = Stiffness::compliant,
-       .solve = solve_with_springs,
-       .obstacle = needs_mechanics},
+       .solve =
+           [](const Model& model, const MethodOptions& options) {
+             return std::move(solve_with_springs({{&model, options}}).front());
+           },
+       .obstacle = needs_mechanics,
+       .has_native_code = true,
+       .solve_many = solve_with_springs},
       {.name = "moreau",
        .summary = "Moreau-Jean time stepping, theta = 1/2",
        .solve = solve_moreau_jean,

@@ -30,7 +30,13 @@ struct MethodOptions {
   RunSettings run;
 };
 
+struct Job {
+  const Model* model;
+  MethodOptions options;
+};
+
 /// One row of the method table. A user's own method needs only `name`, `stages` and `solve`.
+/// A study calls `solve` from several threads at once.
 struct Method {
   std::string name;
   std::string summary;
@@ -43,6 +49,11 @@ struct Method {
   /// Why it cannot solve a model, if it cannot. Empty if it solves all.
   std::function<std::optional<std::string>(const Model&)> obstacle;
   bool estimates_its_error = false;  ///< When asked to; the others are checked on the reference.
+  bool has_native_code = false;
+  /// Empty unless it gains from making many runs together.
+  std::function<std::vector<Solution>(const std::vector<Job>&)> solve_many;
+
+  std::vector<Solution> solve_all(const std::vector<Job>& jobs) const;
 
   std::optional<std::string> obstacle_for(const Model& model) const {
     return obstacle ? obstacle(model) : std::nullopt;

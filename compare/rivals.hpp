@@ -10,7 +10,7 @@ std::optional<std::string> needs_mechanics(const Model& model);
 
 /// RK4 on v' = M^-1 force - sum over negative gaps of w (k psi + c r), with the w and c of
 /// time-freezing. A contact takes physical time, so the error has a floor of order k^-1/2.
-Solution solve_with_springs(const Model& model, const MethodOptions& options);
+std::vector<Solution> solve_with_springs(const std::vector<Job>& jobs);
 
 /// The Moreau-Jean scheme with theta = 1/2 (Acary and Brogliato, Numerical Methods for Nonsmooth
 /// Dynamical Systems, 2008). With a = M^-1 force:

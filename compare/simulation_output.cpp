@@ -104,6 +104,7 @@ std::string simulation_json(const Simulation& simulation) {
                {"warnings", solution.warnings},
                {"method", simulation.method},
                {"engine", solution.engine},
+               {"backend", solution.backend},
                {"auxiliary", solution.auxiliary},
                {"k", or_null(solution.k)},
                {"step", or_null(solution.step)},

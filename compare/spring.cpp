@@ -1,7 +1,6 @@
 #include "compare/rivals.hpp"
 #include "lib/error.hpp"
-#include "timefreeze/blind_run.hpp"
-#include "timefreeze/timefreeze.hpp"
+#include "timefreeze/equal_steps.hpp"
 
 namespace carom::compare {
 
@@ -10,24 +9,25 @@ std::optional<std::string> needs_mechanics(const Model& model) {
   return model.source.path + ": this method needs a model in the mechanical form, with [mechanics]";
 }
 
-Solution solve_with_springs(const Model& model, const MethodOptions& options) {
-  if (const auto reason = needs_mechanics(model)) throw InputError(*reason);
-  // The projected field's velocity part is the spring and damper.
-  auto system = timefreeze::freeze(model, {options.k, timefreeze::Auxiliary::projected});
-  for (SparseVector& field : system.contact_fields) {
-    std::erase_if(field, [&](const Entry& entry) { return entry.index < model.position_count; });
+std::vector<Solution> solve_with_springs(const std::vector<Job>& jobs) {
+  std::vector<timefreeze::EqualStepJob> runs;
+  for (const auto& [model, options] : jobs) {
+    if (const auto reason = needs_mechanics(*model)) throw InputError(*reason);
+    // The projected field's velocity part is the spring and damper.
+    auto system = timefreeze::freeze(*model, {options.k, timefreeze::Auxiliary::projected});
+    for (SparseVector& field : system.contact_fields) {
+      std::erase_if(field, [count = model->position_count](const Entry& entry) {
+        return entry.index < count;
+      });
+    }
+    system.suspends_flight = false;
+    system.auxiliary.clear();
+    system.warnings.clear();
+    runs.push_back({model,
+                    std::move(system),
+                    {.step = options.step, .step_count = options.step_count, .run = options.run}});
   }
-  system.suspends_flight = false;
-  system.auxiliary.clear();
-  system.warnings.clear();
-
-  const double step = options.step.value_or(timefreeze::default_step(model, system.k));
-  require_positive(step, "--step");
-  Solution solution = timefreeze::run_blind(model, system, *timefreeze::make_rk4(step),
-                                            options.step_count, options.run);
-  solution.step = step;
-  timefreeze::warn_if_too_stiff(solution);
-  return solution;
+  return run_equal_steps(runs);
 }
 
 }  // namespace carom::compare

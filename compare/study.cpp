@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "compare/row_runner.hpp"
 #include "compare/study_plan.hpp"
+#include "compare/study_schedule.hpp"
 #include "lib/error.hpp"
 
 namespace carom::compare {
@@ -47,20 +47,6 @@ void collect_warnings(Study& study) {
   for (std::string& warning :
        timefreeze::freeze(model, {.auxiliary = study.options.auxiliary}).warnings) {
     all.push_back(std::move(warning));
-  }
-}
-
-void run_rows(Study& study) {
-  const auto weight = [](const Row& row) { return static_cast<double>(row.budget.value_or(1000)); };
-  double total = 0;
-  for (const Row& row : study.rows) total += weight(row);
-  double done = 0;
-  for (Row& row : study.rows) {
-    if (study.options.progress) study.options.progress(done / total, study.method_of(row).name);
-    RowRunner runner(study, row);
-    runner.measure();
-    runner.time();
-    done += weight(row);
   }
 }
 

@@ -23,6 +23,13 @@ struct Sweep {
   std::vector<std::string> values;
 };
 
+/// The processes that share a study. Each runs it with the same options, and gets all the rows.
+struct Cluster {
+  std::size_t rank = 0, size = 1;
+  /// Waits for all ranks, and returns what each has passed.
+  std::function<std::vector<std::string>(const std::string&)> gather;
+};
+
 /// What is left empty is chosen from the model and its reference solution.
 struct StudyOptions {
   std::vector<Method> methods;
@@ -38,6 +45,11 @@ struct StudyOptions {
   /// each row also runs budgets up to 20% smaller, this many with its own, to find the envelope.
   int nearby = 9;
   int repeats = 3;  ///< Timed runs of each row, after the one that is measured.
+  /// Leaves out the seconds and the measures along the path, so that every run can be in a lane.
+  bool errors_only = false;
+  Backend backend = Backend::automatic;
+  int threads = 0;  ///< Zero for one on each processor.
+  Cluster cluster;
   std::function<void(double share, const std::string& activity)> progress;
 };
 
@@ -55,7 +67,7 @@ struct Row {
   std::optional<std::size_t> budget;
 
   /// A solution's status, or "diverged", "not_applicable" or "no_reference".
-  std::string status, message, auxiliary;
+  std::string status, message, auxiliary, backend;
   std::size_t evaluations = 0, impact_count = 0;
   std::optional<double> error;
   std::optional<Spread> nearby_error;  ///< Missing unless all the nearby runs completed.
@@ -76,6 +88,7 @@ struct Study {
   StudyOptions options;  ///< With every choice filled in.
   std::vector<Variant> variants;
   std::vector<Row> rows;
+  Backend timing_backend = Backend::interpreter;  ///< Of all the seconds.
   std::vector<std::string> warnings;
   /// Why nothing could be measured: the reference ended early on every variant.
   std::string problem;

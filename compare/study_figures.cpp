@@ -7,6 +7,7 @@
 #include "compare/curves.hpp"
 #include "compare/path_figures.hpp"
 #include "compare/table.hpp"
+#include "compare/words.hpp"
 #include "lib/parser.hpp"
 #include "timefreeze/timefreeze.hpp"
 
@@ -34,8 +35,8 @@ class StudyFigures {
       figures.push_back(cost_against_k());
     }
     figures.push_back(trajectory());
-    figures.push_back(error_against_seconds());
-    figures.push_back(jump_measures());
+    if (!options_.errors_only)
+      figures.insert(figures.end(), {error_against_seconds(), jump_measures()});
     for (std::size_t i = 0; i < options_.sweeps.size(); ++i) figures.push_back(sweep(i));
     return figures;
   }
@@ -105,9 +106,10 @@ class StudyFigures {
     }
     return {"error-seconds",
             "Error against seconds",
-            fmt::format("The median of {} runs after a warm-up, with a bar from the fastest to the "
-                        "slowest. Each includes the method's set-up. {}",
-                        options_.repeats, envelope_note()),
+            fmt::format(
+                "The median of {} runs after a warm-up, with a bar from the fastest to the "
+                "slowest. Each includes the method's set-up, and all are on the {} back end. {}",
+                options_.repeats, word_for(study_.timing_backend), envelope_note()),
             {panel}};
   }
 

@@ -31,7 +31,9 @@ Json options_json(const StudyOptions& options) {
           {"auxiliary", word_for(options.auxiliary)},
           {"target", or_null(options.target)},
           {"nearby", options.nearby},
-          {"repeats", options.repeats}};
+          {"repeats", options.repeats},
+          {"errors_only", options.errors_only},
+          {"backend", word_for(options.backend)}};
 }
 
 Json reference_json(const Variant& variant) {
@@ -71,6 +73,7 @@ Json row_json(const Study& study, const Row& row) {
   json.update({{"impact_count", row.impact_count},
                {"step", or_null(row.step)},
                {"auxiliary", row.auxiliary},
+               {"backend", row.backend},
                {"message", row.message}});
   return json;
 }
@@ -106,6 +109,7 @@ std::string study_json(const Study& study) {
                {"message", study.problem},
                {"warnings", study.warnings},
                {"findings", findings.sentences},
+               {"timing_backend", word_for(study.timing_backend)},
                {"repeat", study_command(study)},
                {"model", to_json(study.model)},
                {"options", options_json(study.options)}});

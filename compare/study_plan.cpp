@@ -72,6 +72,11 @@ void check_options(const StudyOptions& options) {
     throw InputError(
         fmt::format("{} must be from 1 to {}, but is {}", flag, most_runs_per_row, count));
   }
+  constexpr int most_threads = 4096;
+  if (options.threads < 0 || options.threads > most_threads) {
+    throw InputError(
+        fmt::format("--threads must be from 0 to {}, but is {}", most_threads, options.threads));
+  }
   for (const Method& method : options.methods) {
     if (method.solve && method.stages >= 1) continue;
     throw InputError(

@@ -77,6 +77,8 @@ std::string study_command(const Study& study) {
                {"--norm", word_for(options.norm), "--stop", word_for(options.stop), "--auxiliary",
                 word_for(options.auxiliary), "--nearby", std::to_string(options.nearby),
                 "--repeats", std::to_string(options.repeats)});
+  words.insert(words.end(), {"--backend", word_for(options.backend)});
+  if (options.errors_only) words.emplace_back("--errors-only");
   return command_line("study", study.model, words);
 }
 

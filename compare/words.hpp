@@ -34,6 +34,14 @@ inline const std::map<std::string, timefreeze::Auxiliary>& words() {
   return table;
 }
 
+template <>
+inline const std::map<std::string, Backend>& words() {
+  static const std::map<std::string, Backend> table{{"auto", Backend::automatic},
+                                                    {"interpreter", Backend::interpreter},
+                                                    {"native", Backend::native}};
+  return table;
+}
+
 template <class Option>
 std::string word_for(Option option) {
   for (const auto& [word, value] : words<Option>()) {

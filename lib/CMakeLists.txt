@@ -10,6 +10,9 @@ add_library(carom_lib STATIC
   implicit_stage.cpp
   model.cpp
   model_file.cpp
+  native/c_code.cpp
+  native/compiler.cpp
+  native/series_code.cpp
   parser.cpp
   process.cpp
   scope.cpp
@@ -22,4 +25,4 @@ add_library(carom_lib STATIC
   text_file.cpp
   toml_document.cpp)
 carom_configure(carom_lib)
-target_link_libraries(carom_lib PRIVATE Eigen3::Eigen tomlplusplus::tomlplusplus PUBLIC ${CAROM_MPFR} ${CAROM_GMP} ${CAROM_MD})
+target_link_libraries(carom_lib PRIVATE ${CMAKE_DL_LIBS} Eigen3::Eigen tomlplusplus::tomlplusplus PUBLIC ${CAROM_MPFR} ${CAROM_GMP} ${CAROM_MD})

@@ -40,7 +40,8 @@ class CrossingSearch<Real>::Walk {
     result_ = {};
     above_.reset();
     undefined_boxes_ = 0;
-    enclosure_.expand(segment, Real(0), lowest_order, left_);
+    enclosure_.place(segment, Real(0), lowest_order, left_);
+    enclosure_.expand(segment, left_);
     allowance_ = query.allowance;
     level_ = std::min(Real(0), left_.value) - allowance_;
     Real width = query.first_width;
@@ -48,7 +49,8 @@ class CrossingSearch<Real>::Walk {
       if (boxes == most_boxes) return stop(Kind::unfinished);
       const std::size_t order = std::min(lowest_order + boxes / boxes_per_order, highest_order_);
       if (order != left_.coefficients.size()) {
-        enclosure_.expand(segment, Real(left_.position), order, left_);
+        enclosure_.place(segment, Real(left_.position), order, left_);
+        enclosure_.expand(segment, left_);
       }
       const Real narrowest =
           precision_.rounding() * std::max(left_.position, precision_.epsilon * query.limit);
@@ -75,14 +77,20 @@ class CrossingSearch<Real>::Walk {
   Box examine(const Real& end, bool narrowest) {
     using std::isnan;
     note_if_open();
-    const auto [value, slope] = enclosure_.bound(*segment_, left_, end);
+    enclosure_.place(*segment_, end, left_.coefficients.size(), right_);
+    const auto [value, slope] = enclosure_.bound(*segment_, left_, right_);
     if (!is_defined(value) && !narrowest) return Box::halve;
     // Rounding blurs a pole or a domain's edge over a few of the narrowest boxes, not over more.
     if (!is_defined(value) && ++undefined_boxes_ > most_undefined_boxes) {
       stop(Kind::undefined);
       return Box::stop;
     }
-    enclosure_.expand(*segment_, end, left_.coefficients.size(), right_);
+    // Far above rounding a box that is neither positive nor monotone is halved, whatever its end.
+    const bool is_coarse = radius(value) > left_.noise / precision_.rounding() / 1024;
+    if (is_coarse && result_.opened && !narrowest && value.lower() < 0 && slope.lower() < 0 &&
+        slope.upper() >= 0)
+      return Box::halve;
+    enclosure_.expand(*segment_, right_);
     if (isnan(right_.value)) return narrowest ? stop_at_edge() : Box::halve;
 
     if (left_.value > level_) above_ = {left_.position, left_.value};

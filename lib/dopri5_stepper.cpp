@@ -30,7 +30,7 @@ class Dopri5Stepper final : public Stepper<Real> {
         slope_(zero_),
         point_(zero_),
         odeint_(Controlled(ErrorNorm{this})) {
-    restart();
+    restart(Backend::interpreter);
   }
 
   Result step(const Request& request, Segment<Real>& segment) override {
@@ -59,7 +59,7 @@ class Dopri5Stepper final : public Stepper<Real> {
 
   std::size_t evaluations() const override { return evaluations_; }
 
-  void restart() override {
+  void restart(Backend /*backend*/) override {
     constexpr int first_steps_per_run = 1024;  // the controller corrects this in a few steps
     next_step_ = problem_.time_scale / first_steps_per_run;
     evaluations_ = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "lib/interval.hpp"
@@ -20,6 +21,9 @@ class Enclosure {
   struct Point {
     Real position = 0, value = 0, noise = 0;
     std::vector<Range> coefficients;
+    /// The Taylor coefficients there of each input's positive and negative terms. Both parts rise
+    /// with s, so their values at two points bound the input between them.
+    std::vector<std::array<Real, 2>> parts;
   };
   struct Bounds {
     Range value, slope;
@@ -40,24 +44,43 @@ class Enclosure {
     return plain_[0];
   }
 
-  /// Fills `point` with the coefficients below `order` at `s`.
-  void expand(const Segment<Real>& segment, const Real& s, std::size_t order, Point& point) {
+  /// Moves `point` to `s`, and prepares it for bounds of `order`.
+  void place(const Segment<Real>& segment, const Real& s, std::size_t order, Point& point) const {
+    const auto& inputs = series_.tape().inputs;
+    point.position = s;
+    point.coefficients.resize(order);
+    point.parts.resize(inputs.size() * (order + 1));
+    auto* parts = point.parts.data();
+    for (const auto& input : inputs) {
+      const auto polynomial = segment.of(input.variable);
+      if (order == 2) {
+        std::array<std::array<Real, 2>, 3> in_registers{};
+        shift(polynomial, s, std::span(in_registers));
+        std::ranges::copy(in_registers, parts);
+      } else {
+        std::fill_n(parts, order + 1, std::array{Real(0), Real(0)});
+        shift(polynomial, s, std::span(parts, order + 1));
+      }
+      parts += order + 1;
+    }
+  }
+
+  /// Fills a placed point with the value and the coefficients below its order.
+  void expand(const Segment<Real>& segment, Point& point) {
     using std::abs, std::isfinite;
+    const std::size_t order = point.coefficients.size();
+    const Real& s = point.position;
     const Real time = segment.time(s);
     series_.start(order, around<Real>(time, rounding_ * abs(time)), Range(segment.unit));
+    const auto* parts = point.parts.data();
     for (const auto& input : series_.tape().inputs) {
-      const auto polynomial = segment.of(input.variable);
-      shifted_.assign(polynomial.begin(), polynomial.end());
-      sizes_.resize(polynomial.size());
-      std::ranges::transform(polynomial, sizes_.begin(), [](const Real& c) { return abs(c); });
-      shift(shifted_, s, order);
-      shift(sizes_, s, order);
       for (std::size_t k = 0; k < order; ++k) {
-        series_.slot(input.slot)[k] = around<Real>(shifted_[k], rounding_ * sizes_[k]);
+        const auto& [plus, minus] = parts[k];
+        series_.slot(input.slot)[k] = around<Real>(plus - minus, rounding_ * (plus + minus));
       }
+      parts += order + 1;
     }
     for (std::size_t k = 0; k < order; ++k) series_.compute_order(k);
-    point.position = s;
     point.value = value(segment, s);
     point.coefficients.assign(series_.root(0), series_.root(0) + order);
     point.noise = radius(point.coefficients[0]);
@@ -66,57 +89,87 @@ class Enclosure {
       point.noise = least_noise_;
   }
 
-  /// Bounds from `left` to `end`: the tighter of plain interval evaluation, the mean value form,
-  /// and the Taylor polynomial at `left` with Lagrange's remainder.
-  Bounds bound(const Segment<Real>& segment, const Point& left, const Real& end) {
+  /// Bounds from `left` to the placed point `right`: the tighter of plain interval evaluation, the
+  /// mean value form, and the Taylor polynomial at `left` with Lagrange's remainder.
+  Bounds bound(const Segment<Real>& segment, const Point& left, const Point& right) {
+    const Real& end = right.position;
     const std::size_t order = left.coefficients.size();
-    const Range box(left.position, end);
-    series_.start(order, segment.start_time + box * segment.unit, Range(segment.unit));
+    series_.start(order,
+                  Range(Rounding::down(Rounding::down(segment.time(left.position))),
+                        Rounding::up(Rounding::up(segment.time(end)))),
+                  Range(segment.unit));
+    // A sum of positive terms by Horner's scheme is off by at most a rounding for each operation.
+    const Real slack = std::numeric_limits<Real>::epsilon() * static_cast<Real>(segment.degree + 2);
+    std::size_t index = 0;
     for (const auto& input : series_.tape().inputs) {
-      const auto polynomial = segment.of(input.variable);
-      ranges_.assign(polynomial.begin(), polynomial.end());
-      shift(ranges_, box, order + 1);
-      std::copy_n(ranges_.begin(), order + 1, series_.slot(input.slot));
+      for (std::size_t k = 0; k <= order; ++k, ++index) {
+        const auto& [low_plus, low_minus] = left.parts[index];
+        const auto& [high_plus, high_minus] = right.parts[index];
+        series_.slot(input.slot)[k] =
+            Range(low_plus - high_minus - slack * (low_plus + high_minus),
+                  high_plus - low_minus + slack * (high_plus + low_minus));
+      }
     }
     for (std::size_t k = 0; k <= order; ++k) series_.compute_order(k);
     const Range* over_box = series_.root(0);
     Bounds bounds{over_box[0], over_box[1]};
     if (!is_defined(bounds.value)) return {bounds.value, bounds.value};
 
-    const Range offset(Real(0), end - left.position);
+    const Real width = end - left.position;
     Range value = over_box[order];
-    Range slope = over_box[order] * static_cast<Real>(order);
+    Range slope = times(over_box[order], order);
     for (std::size_t k = order; k-- > 0;) {
-      value = value * offset + left.coefficients[k];
-      if (k > 0) slope = slope * offset + left.coefficients[k] * static_cast<Real>(k);
+      value = moved(left.coefficients[k], value, width);
+      if (k > 0) slope = moved(times(left.coefficients[k], k), slope, width);
     }
     tighten(bounds.slope, slope);
     tighten(bounds.value, value);
-    tighten(bounds.value, left.coefficients[0] + bounds.slope * offset);
+    tighten(bounds.value, moved(left.coefficients[0], bounds.slope, width));
     return bounds;
   }
 
  private:
-  /// Horner's scheme, repeated: the first `count` coefficients become those around `origin`.
-  template <class Number>
-  static void shift(std::vector<Number>& polynomial, const Number& origin, std::size_t count) {
-    const std::size_t size = polynomial.size();
-    for (std::size_t k = 0; k < count && k + 1 < size; ++k) {
-      for (std::size_t j = size - 1; j-- > k;) polynomial[j] += polynomial[j + 1] * origin;
+  /// Horner's scheme with derivatives, on the positive and the negative terms apart.
+  template <class Parts>
+  static void shift(std::span<const Real> polynomial, const Real& s, Parts parts) {
+    for (std::size_t j = polynomial.size(); j-- > 0;) {
+      for (std::size_t k = parts.size() - 1; k > 0; --k) {
+        parts[k] = {parts[k][0] * s + parts[k - 1][0], parts[k][1] * s + parts[k - 1][1]};
+      }
+      const Real& c = polynomial[j];
+      const Real plus = std::max(c, Real(0));
+      parts[0] = {parts[0][0] * s + plus, parts[0][1] * s + (plus - c)};
     }
-    if (size < count) polynomial.resize(count, Number(0));
+  }
+
+  // What Boost's general products would give, without their tests of signs. NaN is passed on.
+  using Rounding = OutwardRounding<Real>;
+
+  static Range times(const Range& x, std::size_t factor) {
+    return {Rounding::mul_down(x.lower(), static_cast<Real>(factor)),
+            Rounding::mul_up(x.upper(), static_cast<Real>(factor)), true};
+  }
+
+  /// start + slope * [0, width]
+  static Range moved(const Range& start, const Range& slope, const Real& width) {
+    return {
+        Rounding::add_down(start.lower(),
+                           Rounding::mul_down(std::min(slope.lower(), Real(0)), width)),
+        Rounding::add_up(start.upper(), Rounding::mul_up(std::max(slope.upper(), Real(0)), width)),
+        true};
   }
 
   static void tighten(Range& bound, const Range& other) {
-    if (overlap(bound, other)) bound = intersect(bound, other);
+    const Real lower = std::max(bound.lower(), other.lower());
+    const Real upper = std::min(bound.upper(), other.upper());
+    if (is_defined(other) && lower <= upper) bound = Range(lower, upper, true);
   }
 
   Real rounding_;
   Real least_noise_ = std::numeric_limits<Real>::min() / rounding_;
   Evaluator<Real> plain_;
   Series<Range> series_;
-  std::vector<Real> state_, shifted_, sizes_;
-  std::vector<Range> ranges_;
+  std::vector<Real> state_;
 };
 
 }  // namespace carom

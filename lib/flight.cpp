@@ -35,8 +35,8 @@ Flight<Real>::Flight(const Setup& setup)
 }
 
 template <class Real>
-void Flight<Real>::restart() {
-  stepper_->restart();
+void Flight<Real>::restart(Backend backend) {
+  stepper_->restart(backend);
   monitor_.restart();
   last_duration_ = 0;
   grazes_ = unbounded_ = without_series_ = {};
@@ -150,8 +150,9 @@ void Flight<Real>::advance(Position<Real>& position, const Real& end) {
   if (s == 0) return;
   const Real rounding = setup_.precision.rounding();
   for (std::size_t i = 0; i < position.state.size(); ++i) {
-    position.add(i, s * horner(segment_.of(i).subspan(1), s));
-    position.noise[i] = rounding * magnitude(segment_.of(i), s);
+    const PolynomialPoint<Real> point = point_on(segment_.of(i), s);
+    position.add(i, point.change);
+    position.noise[i] = rounding * point.magnitude;
   }
   if (s * segment_.unit >= position.time.until(end)) {
     position.time.set(end);

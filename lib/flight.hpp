@@ -41,7 +41,7 @@ class Flight {
   explicit Flight(const Setup& setup);
 
   /// Forgets the last run.
-  void restart();
+  void restart(Backend backend);
 
   /// Moves `position` to the first contact or to the time `end`, and takes its steps out of
   /// `steps_left`. The position is a start or the result of a jump; if it touches a surface and is
@@ -55,6 +55,7 @@ class Flight {
     return monitor_.is_forced_inward(position, surface);
   }
 
+  bool is_native() const { return stepper_->is_native(); }
   const std::string& failure() const { return failure_; }
   std::size_t evaluations() const { return stepper_->evaluations(); }
 

@@ -25,10 +25,14 @@ struct OutwardRounding {
   // NOLINTNEXTLINE(readability-identifier-naming): Boost looks for this name
   using unprotected_rounding = OutwardRounding;
 
-  static inline const Real below_one = 1 - std::numeric_limits<Real>::epsilon();
-  static inline const Real above_one = 1 + std::numeric_limits<Real>::epsilon();
-  static Real down(const Real& x) { return x * (x > 0 ? below_one : above_one); }
-  static Real up(const Real& x) { return x * (x > 0 ? above_one : below_one); }
+  static Real shrunk(const Real& x) { return x * (1 - std::numeric_limits<Real>::epsilon()); }
+  static Real grown(const Real& x) { return x * (1 + std::numeric_limits<Real>::epsilon()); }
+  static Real down(const Real& x) {
+    if constexpr (std::is_floating_point_v<Real>)
+      return std::min(shrunk(x), grown(x));  // no branch
+    return x > 0 ? shrunk(x) : grown(x);
+  }
+  static Real up(const Real& x) { return -down(-x); }
 
   template <class Other>
   static Real conv_down(const Other& x) {

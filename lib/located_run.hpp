@@ -71,6 +71,7 @@ class LocatedRun {
     solution.time = physical_time(model_, solution.elapsed);
     solution.state = position.state;
     solution.steps = settings_.max_steps - steps_left;
+    if (flight.is_native()) solution.backend = "native";
     solution.evaluations += flight.evaluations();
     if (keeps(Keep::trajectory)) solution.trajectory.add_point(solution.elapsed, solution.state);
     for (auto& warning : flight.warnings([&](const Real& time) { return endings.when(time); })) {

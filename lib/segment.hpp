@@ -22,6 +22,27 @@ Real magnitude(std::span<const Real> coefficients, const Real& s) {
   return sum;
 }
 
+template <class Real>
+struct PolynomialPoint {
+  Real change;  ///< The value less the constant term.
+  Real slope, magnitude;
+};
+
+/// All three in one pass, so that their chains of operations overlap. The degree is at least one.
+template <class Real>
+PolynomialPoint<Real> point_on(std::span<const Real> coefficients, const Real& s) {
+  using std::abs;
+  Real sum = coefficients.back();
+  Real slope = 0;
+  Real size = abs(sum);
+  for (std::size_t k = coefficients.size() - 1; k-- > 1;) {
+    slope = slope * s + sum;
+    sum = sum * s + coefficients[k];
+    size = size * s + abs(coefficients[k]);
+  }
+  return {sum * s, slope * s + sum, size * s + abs(coefficients[0])};
+}
+
 /// The dense output of one step: a polynomial for each state in s = (t - start_time) / unit,
 /// valid for 0 <= s <= length. The unit keeps the coefficients in range on any time scale.
 template <class Real>

@@ -11,7 +11,9 @@ template <class Number>
 Number convolve(const Number* a, const Number* b, std::size_t k, std::size_t first,
                 std::size_t last) {
   Number sum(0);
-  for (std::size_t j = first; j < last; ++j) sum += a[j] * b[k - j];
+  // The first term has the newest coefficient. Added last, it holds none of the others up.
+  for (std::size_t j = first + 1; j < last; ++j) sum += a[j] * b[k - j];
+  if (first < last) sum += a[first] * b[k - first];
   return sum;
 }
 
@@ -60,6 +62,9 @@ void Series<Number>::start(std::size_t order, const Number& time, const Number& 
   using Real = typename RealOf<Number>::Type;
   if (order + 2 > stride_) {
     stride_ = order + 2;
+    reciprocals_.assign(1, Number(0));
+    for (std::size_t k = 1; k < stride_; ++k)
+      reciprocals_.push_back(Number(1) / static_cast<Real>(k));
     coefficients_.assign(tape_.slot_count * stride_, Number(0));
     for (const auto& constant : tape_.constants) {
       slot(constant.slot)[0] = Number(constant.value.template value<Real>());
@@ -115,18 +120,17 @@ Number Series<Number>::chain_rule(const Tape::Instruction& step, std::size_t k) 
     if (is_constant_[operand] != 0) return;
     const Number* a = slot(operand);
     const Number* p = slot(partial);
-    for (std::size_t j = 1; j <= k; ++j) sum += a[j] * p[k - j] * static_cast<Real>(j);
+    for (std::size_t j = 1; j <= k; ++j) sum += a[j] * static_cast<Real>(j) * p[k - j];
   };
   add_operand(step.a, step.partials[0]);
   if (arity(step.operation) == 2) add_operand(step.b, step.partials[1]);
-  return sum / static_cast<Real>(k);
+  return sum * reciprocals_[k];
 }
 
 template <class Number>
 void Series<Number>::expand_solution(std::span<const Number> state, std::span<const Number> held,
                                      const Number& time, const Number& unit, std::size_t order,
                                      std::vector<Number>& solution) {
-  using Real = typename RealOf<Number>::Type;
   const std::size_t size = state.size();
   const std::size_t width = order + 1;
   start(order, time, unit);
@@ -141,9 +145,8 @@ void Series<Number>::expand_solution(std::span<const Number> state, std::span<co
       }
     }
     compute_order(k);
-    for (std::size_t i = 0; i < size; ++i) {
-      solution[i * width + k + 1] = root(i)[k] * unit / static_cast<Real>(k + 1);
-    }
+    const Number factor = k == 0 ? unit : unit * reciprocals_[k + 1];
+    for (std::size_t i = 0; i < size; ++i) solution[i * width + k + 1] = root(i)[k] * factor;
   }
 }
 

@@ -32,6 +32,7 @@ class Series {
 
   Number* slot(Tape::Slot index) { return &coefficients_[index * stride_]; }
   Number* root(std::size_t index) { return slot(tape_.outputs[index]); }
+  std::size_t stride() const { return stride_; }
   const Tape& tape() const { return tape_; }
 
  private:
@@ -40,7 +41,7 @@ class Series {
 
   Tape tape_;
   std::vector<char> is_constant_;
-  std::vector<Number> coefficients_;
+  std::vector<Number> coefficients_, reciprocals_;
   std::size_t stride_ = 0;
 };
 

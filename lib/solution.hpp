@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "lib/backend.hpp"
 #include "lib/model.hpp"
 #include "lib/trajectory.hpp"
 
@@ -33,6 +34,7 @@ struct RunSettings {
   Keep keep = Keep::impacts;
   std::size_t max_impacts = 2'000'000;
   std::size_t max_steps = 100'000'000;
+  Backend backend = Backend::automatic;
   /// Called now and then with the share of the run that is done.
   std::function<void(double)> progress;
   /// Called with the elapsed physical time and the state at each point that the method computes.
@@ -76,6 +78,7 @@ struct Outcome {
 
   // The settings that the method ran with, where it has them.
   std::string engine, auxiliary;
+  std::string backend = "interpreter";  ///< Or "native", or "simd" for a lane of native code.
   std::optional<double> k, step, tolerance;
 
   bool completed() const { return status == Status::completed; }

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/backend.hpp"
 #include "lib/error.hpp"
 #include "lib/expression.hpp"
 #include "lib/precision.hpp"
@@ -85,7 +86,10 @@ class Stepper {
   virtual std::size_t evaluations() const = 0;
 
   /// Forgets the step size, so that a run does not depend on the one before it.
-  virtual void restart() = 0;
+  virtual void restart(Backend backend) = 0;
+
+  /// Whether it has used native code since the last restart.
+  virtual bool is_native() const { return false; }
 };
 
 /// Boost.Odeint's Dormand-Prince 5(4) with its dense output.

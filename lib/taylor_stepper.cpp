@@ -2,8 +2,8 @@
 #include <numbers>
 
 #include "lib/crossing_search.hpp"
+#include "lib/expansion.hpp"
 #include "lib/interval.hpp"
-#include "lib/series.hpp"
 #include "lib/series_reach.hpp"
 #include "lib/smooth_form.hpp"
 #include "lib/stepper.hpp"
@@ -26,11 +26,11 @@ std::size_t order_for(const Real& tolerance) {
 
 /// Units are powers of two, so scaling by them is exact.
 template <class Real>
-Real power_of_two_near(const Real& x) {
+Real power_of_two_below(const Real& x) {
   using std::frexp, std::ldexp;
   int exponent = 0;
   frexp(x, &exponent);
-  return ldexp(Real(1), exponent);
+  return ldexp(Real(1), exponent - 1);
 }
 
 template <class Real>
@@ -44,8 +44,8 @@ class TaylorStepper final : public Stepper<Real> {
         negligible_step_(problem.negligible_step()),
         order_(order_for(problem.precision.tolerance)),
         exact_degree_(polynomial_degree(form.rates, order_)),
-        series_(form.rates),
-        reach_(series_.tape()),
+        expansion_(form.rates, exact_degree_.value_or(order_)),
+        reach_(expansion_.series().tape()),
         rates_(problem.rates),
         rate_ranges_(problem.rates),
         kinks_(form.kinks),
@@ -54,7 +54,7 @@ class TaylorStepper final : public Stepper<Real> {
       kink_searches_.push_back({CrossingSearch<Real>(kink, problem.precision),
                                 CrossingSearch<Real>(-kink, problem.precision)});
     }
-    restart();
+    restart(Backend::interpreter);
   }
 
   Result step(const Request& request, Segment<Real>& segment) override {
@@ -68,11 +68,14 @@ class TaylorStepper final : public Stepper<Real> {
     return evaluations_ + (fallback_ ? fallback_->evaluations() : 0);
   }
 
-  void restart() override {
-    unit_ = power_of_two_near(problem_.time_scale);
+  bool is_native() const override { return expansion_.is_native(); }
+
+  void restart(Backend backend) override {
+    expansion_.restart(backend);
+    unit_ = power_of_two_below(problem_.time_scale);
     evaluations_ = 0;
     used_fallback_ = false;
-    if (fallback_) fallback_->restart();
+    if (fallback_) fallback_->restart(backend);
   }
 
  private:
@@ -95,8 +98,7 @@ class TaylorStepper final : public Stepper<Real> {
     segment.degree = exact_degree_.value_or(order_);
     while (true) {
       segment.unit = unit_;
-      series_.expand_solution(request.state, branches_, request.time, unit_, segment.degree,
-                              segment.coefficients);
+      expansion_.expand(request.state, branches_, request.time, unit_, segment.coefficients);
       evaluations_ += segment.degree;
       if (std::ranges::all_of(segment.coefficients, [](const Real& c) { return isfinite(c); })) {
         return true;
@@ -112,9 +114,9 @@ class TaylorStepper final : public Stepper<Real> {
     problem_.least_sizes(starts(segment), least_sizes_);
     const Real shortest = negligible_step_ / segment.unit;
     const Real length =
-        reach_.limit(series_, order_, converged_length(segment, shortest), shortest);
+        reach_.limit(expansion_.series(), order_, converged_length(segment, shortest), shortest);
     if (length <= shortest) return false;
-    unit_ = power_of_two_near<Real>(std::min<Real>(length * unit_, problem_.time_scale));
+    unit_ = power_of_two_below<Real>(std::min<Real>(length * unit_, problem_.time_scale));
     segment.length = std::min(segment.length, length);
     return true;
   }
@@ -127,24 +129,23 @@ class TaylorStepper final : public Stepper<Real> {
 
   /// The length at which the last two terms of each state are within the tolerance of the others.
   Real converged_length(const Segment<Real>& segment, const Real& shortest) const {
-    using std::pow;
     constexpr double safety = 0.95;
-    constexpr int growth_rounds = 2;  // the first guess is exact when the first term dominates
-    const double exponent = -1.0 / static_cast<double>(order_ - 1);
     Real length = 1;
-    for (int round = 0; length > shortest; ++round) {
-      const Real excess = tail_over_tolerance(segment, length);
-      const double factor = safety * std::pow(static_cast<double>(excess), exponent);
-      if (excess <= 1 && (round >= growth_rounds || (round > 0 && factor < 1.1))) break;
-      length *= round <= growth_rounds && factor > 0 ? factor : std::clamp(factor, 1e-3, 0.7);
-      length = std::min<Real>(length, longest_in_units);
+    while (length > shortest) {
+      const double excess = static_cast<double>(tail_over_tolerance(segment, length));
+      // The tail grows no faster than length^order and the size does not fall, so a longer step
+      // needs no second look. A shorter one does.
+      const double factor = std::pow(excess, -1.0 / static_cast<double>(order_));
+      if (excess <= 1)
+        return std::min<Real>(length * std::max(1.0, safety * factor), longest_in_units);
+      length *= std::clamp(safety * safety * factor, 1e-3, 0.7);
     }
     return length;
   }
 
   Real tail_over_tolerance(const Segment<Real>& segment, const Real& length) const {
     using std::pow;
-    const Real tail_power = pow(length, static_cast<int>(order_ - 1));
+    const Real tail_power = length == 1 ? length : Real(pow(length, static_cast<int>(order_ - 1)));
     Real worst = 0;
     for (std::size_t i = 0; i < segment.size(); ++i) {
       const Real tail = magnitude(segment.of(i).last(2), length) * tail_power;
@@ -191,16 +192,17 @@ class TaylorStepper final : public Stepper<Real> {
     using std::abs;
     // The derivative of the tail is `order_` times the tail; the rest is margin.
     const Real allowed = 16 * static_cast<Real>(order_) * problem_.precision.tolerance;
-    for (std::size_t i = 0; i < point_.size(); ++i) point_[i] = segment.value(i, s);
+    ends_.resize(point_.size());
+    for (std::size_t i = 0; i < point_.size(); ++i) {
+      ends_[i] = point_on(segment.of(i), s);
+      point_[i] = segment.of(i)[0] + ends_[i].change;
+    }
     rates_.run(point_, segment.time(s));
     ++evaluations_;
     bool has_ranges = false;
     for (std::size_t i = 0; i < point_.size(); ++i) {
-      const auto c = segment.of(i);
-      Real slope = 0;
-      for (std::size_t k = order_; k > 0; --k) slope = slope * s + static_cast<Real>(k) * c[k];
-      const Real defect = abs(rates_[i] * segment.unit - slope) * s;
-      const Real room = allowed * (magnitude(c, s) + least_sizes_[i]);
+      const Real defect = abs(rates_[i] * segment.unit - ends_[i].slope) * s;
+      const Real room = allowed * (ends_[i].magnitude + least_sizes_[i]);
       if (defect <= room) continue;
       if (!std::exchange(has_ranges, true)) bound_rates(segment, s);
       if (!(defect <= room + 2 * radius(rate_ranges_[i]) * segment.unit * s)) return false;
@@ -214,7 +216,7 @@ class TaylorStepper final : public Stepper<Real> {
     const Real spread = std::max(problem_.precision.tolerance, problem_.precision.rounding());
     std::vector<Interval<Real>> box;
     for (std::size_t i = 0; i < point_.size(); ++i) {
-      const Real size = magnitude(segment.of(i), s) + least_sizes_[i];
+      const Real size = ends_[i].magnitude + least_sizes_[i];
       box.push_back(around<Real>(point_[i], spread * size));
     }
     const Real time = segment.time(s);
@@ -233,7 +235,7 @@ class TaylorStepper final : public Stepper<Real> {
     request.continues = request.continues && again;
     if (fallback_->step(request, segment) == Result::non_finite) return Result::non_finite;
     fallback_step_ = segment.unit;
-    unit_ = power_of_two_near(std::max(segment.unit, negligible_step_));
+    unit_ = power_of_two_below(std::max(segment.unit, negligible_step_));
     return Result::stepped_without_series;
   }
 
@@ -241,11 +243,12 @@ class TaylorStepper final : public Stepper<Real> {
   Real negligible_step_;
   std::size_t order_;
   std::optional<std::size_t> exact_degree_;
-  Series<Real> series_;
+  Expansion<Real> expansion_;
   SeriesReach<Real> reach_;
   Evaluator<Real> rates_;
   Evaluator<Interval<Real>> rate_ranges_;
   Evaluator<Real> kinks_;
+  std::vector<PolynomialPoint<Real>> ends_;
   std::vector<Real> branches_, point_, least_sizes_;
   std::vector<std::array<CrossingSearch<Real>, 2>> kink_searches_;  // for branch +1 and -1
   std::unique_ptr<Stepper<Real>> fallback_;

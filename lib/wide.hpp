@@ -13,7 +13,12 @@ using Wide = boost::multiprecision::number<
 }  // namespace carom
 
 /// Numerical templates are instantiated once, in their source files, for these three types.
+/// clang-tidy would read the same lines three times over, so it gets one.
+#ifdef __clang_analyzer__
+#define CAROM_FOR_EACH_REAL(INSTANTIATE) INSTANTIATE(double)
+#else
 #define CAROM_FOR_EACH_REAL(INSTANTIATE) \
   INSTANTIATE(double)                    \
   INSTANTIATE(long double)               \
   INSTANTIATE(::carom::Wide)
+#endif

@@ -17,7 +17,7 @@ Solver<Real>::Solver(const Model& model, Engine engine, const Precision<Real>& p
 template <class Real>
 BasicSolution<Real> Solver<Real>::solve(const RunSettings& settings,
                                         const std::vector<Switch>& switches) {
-  flight_.restart();
+  flight_.restart(settings.backend);
   LocatedRun<Real> run(model_, engine_, precision_, settings);
   for (const Switch& next : switches) {
     run.end = next.at;

@@ -5,8 +5,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build libboost-dev libeigen3-dev libmpfr-dev libfmt-dev
   libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libmd-dev gnuplot-nox pkg-config
-  coinor-libipopt-dev)
-test_packages=(libgtest-dev libgmock-dev libbenchmark-dev)
+  coinor-libipopt-dev libtbb-dev)
+test_packages=(libgtest-dev libgmock-dev libbenchmark-dev libopenmpi-dev openmpi-bin)
 
 is_installed() {
   # Any of Debian's gnuplot packages will do.
@@ -53,4 +53,12 @@ compile() {
   local folder=$1
   shift
   cmake --build "$folder" --parallel "$(getconf _NPROCESSORS_ONLN)" ${1:+--target "$@"} >&2
+}
+
+# python_environment FOLDER PACKAGE...
+python_environment() {
+  local folder=$1
+  shift
+  [[ -x $folder/bin/pip ]] || /usr/bin/python3 -m venv "$folder" >&2
+  "$folder/bin/pip" install --quiet --only-binary :all: "$@" >&2
 }

@@ -8,12 +8,14 @@ add_library(carom_timefreeze STATIC
   control/plan.cpp
   control/problem.cpp
   control/refinement.cpp
+  equal_steps.cpp
   explicit_schemes.cpp
   frozen_phase.cpp
   frozen_system.cpp
   implicit_euler.cpp
   located_solver.cpp
   recovery.cpp
+  step_kernel.cpp
   switched_field.cpp
   timefreeze.cpp)
 carom_configure(carom_timefreeze)

@@ -49,7 +49,9 @@ Flight<Real>& FrozenPhases<Real>::flight_for(const std::vector<std::size_t>& act
     for (const auto& [i, rate] : system_.contact_fields[contact]) setup.rates[i].value += rate;
     setup.gaps[contact].value = -setup.gaps[contact].value;
   }
-  return flights_.try_emplace(active, setup).first->second;
+  Flight<Real>& flight = flights_.try_emplace(active, setup).first->second;
+  flight.restart(backend_);
+  return flight;
 }
 
 template <class Real>
@@ -122,9 +124,10 @@ void FrozenPhases<Real>::follow(Position<Real>& y, std::vector<std::size_t> acti
 }
 
 template <class Real>
-void FrozenPhases<Real>::restart() {
+void FrozenPhases<Real>::restart(Backend backend) {
+  backend_ = backend;
   dropped_evaluations_ = 0;
-  for (auto& entry : flights_) entry.second.restart();
+  for (auto& entry : flights_) entry.second.restart(backend);
 }
 
 template <class Real>

@@ -35,7 +35,7 @@ class FrozenPhases {
                       std::size_t& steps_left,
                       const typename Flight<Real>::Observer& observer = {});
 
-  void restart();
+  void restart(Backend backend);
   std::size_t evaluations() const;
   std::vector<std::string> warnings() const;
 
@@ -48,6 +48,7 @@ class FrozenPhases {
   const FrozenSystem& system_;
   Precision<Real> precision_;
   Real time_scale_;
+  Backend backend_ = Backend::interpreter;
   std::map<std::vector<std::size_t>, Flight<Real>> flights_;  // by the set of active contacts
   std::size_t dropped_evaluations_ = 0;
 };

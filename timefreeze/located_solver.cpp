@@ -17,8 +17,8 @@ LocatedSolver<Real>::LocatedSolver(const Model& model, const FrozenSystem& syste
 
 template <class Real>
 BasicSolution<Real> LocatedSolver<Real>::solve(const RunSettings& settings) {
-  flight_.restart();
-  phases_.restart();
+  flight_.restart(settings.backend);
+  phases_.restart(settings.backend);
   lead_.set(0);
   LocatedRun<Real> run(model_, Engine::taylor, precision_, settings);
   run.solution.k = system_.k;

@@ -10,11 +10,12 @@ Recovery::Recovery(const Model& model, const FrozenSystem& system, const RunSett
   if (system.suspends_flight) solution.pseudo.emplace();
 }
 
-void Recovery::add(double pseudo_time, const State& y, const SwitchedField& field) {
+void Recovery::add(double pseudo_time, const State& y, const SwitchedField& field,
+                   std::size_t steps) {
   const auto is_behind = [](double alpha) { return alpha == 0; };
   if (last_.empty()) last_ = y;
   if (std::ranges::any_of(field.alphas, is_behind) != in_contact_) change_phase(pseudo_time, y);
-  ++steps_in_phase_;
+  steps_in_phase_ += steps;
   if (in_contact_ && settings_.keep >= Keep::impacts) {
     std::vector<std::size_t>& contacts = solution_.impacts.back().contacts;
     for (std::size_t i = 0; i < field.alphas.size(); ++i) {

@@ -19,8 +19,8 @@ class Recovery {
   Recovery(const Model& model, const FrozenSystem& system, const RunSettings& settings,
            Solution& solution);
 
-  /// Takes the next point. The field's weights are those of `y`.
-  void add(double pseudo_time, const State& y, const SwitchedField& field);
+  /// Takes the point that `steps` steps have led to. The field's weights are those of `y`.
+  void add(double pseudo_time, const State& y, const SwitchedField& field, std::size_t steps);
 
   /// Whether the last point is behind a surface.
   bool in_contact() const { return in_contact_; }

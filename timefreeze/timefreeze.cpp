@@ -5,6 +5,7 @@
 #include "lib/error.hpp"
 #include "lib/wide.hpp"
 #include "timefreeze/blind_run.hpp"
+#include "timefreeze/equal_steps.hpp"
 #include "timefreeze/located_solver.hpp"
 
 namespace carom::timefreeze {
@@ -45,21 +46,8 @@ Solution solve_adaptive(const Model& model, const Options& options) {
   require_tolerance(tolerance, Precision<double>().epsilon);
   const auto scheme =
       make_dopri5(tolerance, std::min(model.duration.value(), 1 / std::sqrt(system.k)));
-  Solution solution = run_blind(model, system, *scheme, std::nullopt, options.run);
+  Solution solution = BlindRun(model, system, *scheme, std::nullopt, options.run).finish();
   solution.tolerance = tolerance;
-  return solution;
-}
-
-Solution solve_with_equal_steps(const Model& model, const Options& options) {
-  const FrozenSystem system = freeze(model, {options.k, options.auxiliary, true});
-  const double step = options.step.value_or(default_step(model, system.k));
-  require_positive(step, "--step");
-  const auto scheme = options.scheme == Scheme::euler ? make_euler(step)
-                      : options.scheme == Scheme::rk4 ? make_rk4(step)
-                                                      : make_implicit_euler(system, step);
-  Solution solution = run_blind(model, system, *scheme, options.step_count, options.run);
-  solution.step = step;
-  warn_if_too_stiff(solution);
   return solution;
 }
 
@@ -92,7 +80,7 @@ Solution solve(const Model& model, const Options& options) {
   switch (options.scheme) {
     case Scheme::located: return solve_located(model, options, Precision<double>());
     case Scheme::dopri5: return solve_adaptive(model, options);
-    default: return solve_with_equal_steps(model, options);
+    default: return std::move(run_equal_steps({frozen_job(model, options)}).front());
   }
 }
 

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lib/backend.hpp"
+#include "lib/native/c_code.hpp"
+#include "lib/native/compiler.hpp"
+#include "lib/native/series_code.hpp"
+#include "lib/series.hpp"
+
+namespace carom {
+
+/// Series::expand_solution at one order, by the interpreter or in native code. The two agree to the
+/// last bit, so a run that turns out to be long may change over on its way.
+template <class Real>
+class Expansion {
+ public:
+  Expansion(const std::vector<Expression>& rates, std::size_t order)
+      : series_(rates), size_(rates.size()), order_(order) {}
+
+  void restart(Backend backend) {
+    const bool compiles = std::is_same_v<Real, double> && backend != Backend::interpreter &&
+                          series_.tape().instructions.size() <= native::largest_compiled_tape;
+    until_native_ = !compiles ? -1 : backend == Backend::native ? 0 : break_even();
+    is_native_ = false;
+  }
+
+  void expand(std::span<const Real> state, std::span<const Real> held, const Real& time,
+              const Real& unit, std::vector<Real>& solution) {
+    if constexpr (std::is_same_v<Real, double>) {
+      series_.start(order_, time, unit);
+      if (until_native_ >= 0 && until_native_-- == 0) load();
+      if (is_native_) {
+        solution.resize(size_ * (order_ + 1));
+        return function_(state.data(), held.data(), unit, series_.slot(0), solution.data());
+      }
+    }
+    series_.expand_solution(state, held, time, unit, order_, solution);
+  }
+
+  Series<Real>& series() { return series_; }
+  bool is_native() const { return is_native_; }
+
+ private:
+  /// The expansions that take the interpreter as long as the compilation. Compiling after that
+  /// many costs at most twice what the better choice would have.
+  long break_even() const {
+    constexpr double terms_per_compilation = 400;  // unrolled terms that double its time
+    const Tape& tape = series_.tape();
+    const auto terms = static_cast<double>(native::unrolled_terms(tape, order_));
+    // A term of a convolution takes the interpreter about half as long as an operation.
+    const double operations =
+        static_cast<double>((tape.instructions.size() + size_) * order_ * order_) / 4;
+    return static_cast<long>(operations_per_compilation * (1 + terms / terms_per_compilation) /
+                             operations);
+  }
+
+  void load() {
+    if (function_ == nullptr) {
+      function_ =
+          native::compile(native::series_source(series_.tape(), size_, order_, series_.stride()))
+              .template as<native::SeriesFunction>();
+    }
+    is_native_ = function_ != nullptr;
+  }
+
+  Series<Real> series_;
+  std::size_t size_, order_;
+  long until_native_ = -1;  // expansions; negative for never
+  bool is_native_ = false;
+  native::SeriesFunction* function_ = nullptr;
+};
+
+}  // namespace carom
