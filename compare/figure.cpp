@@ -93,10 +93,17 @@ class PanelWriter {
     say("set {}label {} noenhanced", name, inert(axis.label));
     range.add_margins(axis.logarithmic, 0.04);
     if (axis.logarithmic) {
+      say("set logscale {0}\nset format {0} '10^{{%T}}'\nset {0}tics 10", name);
+      // Listed one by one: given a factor of 1e10, gnuplot counts through its minor marks.
       constexpr double most_labels = 9;
-      say("set logscale {0}\nset format {0} '10^{{%T}}'\nset {0}tics {1}", name,
-          std::pow(10, std::ceil(range.decades() / most_labels)));
-      if (range.decades() > most_labels) say("unset m{}tics", name);
+      if (const double stride = std::ceil(range.decades() / most_labels); stride > 1) {
+        std::vector<std::string> marks;
+        for (auto i = std::lround(std::log10(range.low) / stride);
+             stride * static_cast<double>(i) <= std::log10(range.high); ++i) {
+          marks.push_back(fmt::format("1e{:.0f}", stride * static_cast<double>(i)));
+        }
+        say("set {}tics ({})", name, fmt::join(marks, ", "));
+      }
     }
     say("set {}range [{}:{}]", name, range.low, range.high);
   }

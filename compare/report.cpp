@@ -22,9 +22,9 @@ figure { margin: 0; } img { display: block; width: 100%; max-width: 44rem; margi
 .wide, pre { overflow-x: auto; }
 pre { background: #f5f5f5; padding: .7rem; font-size: .85rem; }
 table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
-th, td { padding: .2rem .55rem; text-align: left; white-space: nowrap;
+th, td { padding: .2rem .55rem; text-align: left; overflow-wrap: normal;
          border-bottom: 1px solid #e4e4e4; }
-.number { text-align: right; } summary { cursor: pointer; margin: .6rem 0; }
+.number { text-align: right; white-space: nowrap; } summary { cursor: pointer; margin: .6rem 0; }
 )";
 
 std::string escaped(const std::string& text) {

@@ -19,5 +19,16 @@ TEST(Figure, GnuplotShowsLabelsAndRunsNoneOfThem) {
               AllOf(HasSubstr("a_1^2 @b &lt;i> &amp; {c}"), HasSubstr("`touch " + marker + "`")));
 }
 
+TEST(Figure, AnAxisOverAHundredDecadesHasAFewLabels) {
+  const Scratch scratch;
+  compare::Panel panel;
+  panel.y.logarithmic = true;
+  panel.lines.push_back({"", compare::Stroke::line, 0, {{0, 1e-101}, {1, 1e-15}}});
+  compare::Report report;
+  report.add(compare::Figure{"f", "title", "caption", {panel}});
+  EXPECT_THAT(compare::OutputFolder(scratch.path()).save(report), IsEmpty());
+  EXPECT_THAT(read_file(scratch.path() / "f.svg"), HasSubstr(">-55<"));
+}
+
 }  // namespace
 }  // namespace carom::testing

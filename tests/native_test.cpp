@@ -72,6 +72,7 @@ TEST_P(Backends, RunsMadeTogetherAgreeWithSingleOnes) {
   models.push_back(Mechanism{{{"x", "sqrt(1 - t)", "1", "0"}}, {{"x"}}, "2"}.model());
   for (const Model& model : models) {
     std::vector<compare::Job> jobs;
+    jobs.reserve(37);
     for (int i = 0; i < (method.solve_many ? 37 : 2); ++i) {
       jobs.push_back({&model,
                       {.k = 211.0 + 17 * i,
