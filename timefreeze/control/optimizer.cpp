@@ -91,9 +91,11 @@ class Optimizer {
       guesses.push_back(
           {"your guess", simulated_grid(problem_, options_.guess, steps), HomotopyOptions()});
     guesses.push_back({"free motion", simulated_grid(problem_, usual, steps), HomotopyOptions()});
-    // A weak penalty would let this one freeze the clock where it stands.
-    guesses.push_back(
-        {"no contact", resting_grid(problem_, resting, steps), HomotopyOptions{.first_mu = 10}});
+    // A weak penalty would let this one freeze the clock where it stands. A strong one keeps its
+    // order of contacts, so with refinement the homotopy has nothing to add.
+    std::optional<HomotopyOptions> from_rest;
+    if (!options_.refine) from_rest = HomotopyOptions{.first_mu = 10};
+    guesses.push_back({"no contact", resting_grid(problem_, resting, steps), from_rest});
     guesses.push_back({"lower bounds", simulated_grid(problem_, lowest, steps)});
     guesses.push_back({"upper bounds", simulated_grid(problem_, highest, steps)});
     if (!options_.guess.empty() && guesses.front().grid.controls.empty()) {
@@ -113,7 +115,7 @@ class Optimizer {
   void run_homotopy(const Guess& guess) {
     Transcription transcription(problem_, guess.grid);
     // Refinement needs only the order of the contacts, which settles long before the products do.
-    constexpr int iterations_for_an_order = 80;
+    constexpr int iterations_for_an_order = 50;
     HomotopyOptions settings = guess.homotopy.value();
     if (options_.refine) settings.most_iterations = iterations_for_an_order;
     std::optional<std::vector<std::size_t>> order;
