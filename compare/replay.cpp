@@ -79,9 +79,7 @@ class Replayer {
 
   void check(const Formula& constraint, bool is_equality) {
     const Expression function = with_inputs(constraint);
-    Expression terms = abs(rate_along(function, {}) * Expression::time());
-    for (const auto& [i, slope] : gradient(function)) terms += abs(slope * Expression::variable(i));
-    Evaluator<double> values({function, terms});
+    Evaluator<double> values({function, size_of_terms(function)});
     double size = 0;
     double miss = 0;
     double when = 0;

@@ -173,6 +173,12 @@ Expression rate_along(const Expression& expression, const std::vector<Expression
   });
 }
 
+Expression size_of_terms(const Expression& expression) {
+  Expression sum = abs(rate_along(expression, {}) * Expression::time());
+  for (const auto& [i, slope] : gradient(expression)) sum += abs(slope * Expression::variable(i));
+  return sum;
+}
+
 std::vector<Expression> in_elapsed_time(const std::vector<Expression>& roots,
                                         const Expression& start_time) {
   if (start_time.is_zero()) return roots;

@@ -42,6 +42,9 @@ SparseVector gradient(const Expression& expression);
 /// The derivative along x' = rates, t' = 1. Variables past the end of `rates` stand still.
 Expression rate_along(const Expression& expression, const std::vector<Expression>& rates);
 
+/// The sum of |x d/dx| over the variables and the time: what their rounding is relative to.
+Expression size_of_terms(const Expression& expression);
+
 /// The same formulas in the time elapsed since `start_time`. Linear functions of the time and the
 /// phases of sines are worked out at 128 digits, so a late clock costs no accuracy in them.
 std::vector<Expression> in_elapsed_time(const std::vector<Expression>& roots,

@@ -107,6 +107,15 @@ TEST(Verify, HoldsOnASmallCampaignOfRandomModels) {
   EXPECT_GE(held, 20);
 }
 
+TEST(Verify, ACoarseRunThatIsExactByLuckRaisesNoFalseAlarm) {
+  // In these, a slow sample on a distant wall happens to round exactly in double precision.
+  for (const std::uint64_t seed : {66U, 118U, 316U}) {
+    const auto [mechanism, k] = random_mechanism(seed);
+    const auto result = compare::verify(mechanism.model(), {.k = k, .digits = 18, .seed = seed});
+    EXPECT_EQ(result.verdict, Verdict::holds) << result.reason;
+  }
+}
+
 TEST(Certificate, RepeatsToTheLastDigitAndKeepsTheNameAsText) {
   const Scratch scratch;
   const std::string model = scratch.write(

@@ -64,6 +64,11 @@ class AssumptionMeter {
     }
     const double miss = standard_.difference(state.after, position.state, reach_);
     gamma_.add(miss, where);
+    // A shallow excursion from a distant wall is resolved only as finely as that wall's place is.
+    const double conditioning = state.crossing_time / static_cast<double>(excursion.duration);
+    duration_.conditioning = std::max(duration_.conditioning, conditioning);
+    gamma_.conditioning = std::max(gamma_.conditioning,
+                                   conditioning * standard_.difference(state.after, state.before));
     evidence_.profile.push_back({state.speed, miss});
     if (standard_.model.is_mechanical()) {
       auto [known, is_new] = durations_.try_emplace(state.contacts);

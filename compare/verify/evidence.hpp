@@ -45,6 +45,8 @@ struct Incoming {
   std::vector<std::size_t> contacts;
   std::vector<Wide> before, after;
   double speed = 0;  ///< Minus the rate of the first contact's gap.
+  /// The time in which that gap covers the size of its own terms, at the slower of its two rates.
+  double crossing_time = 0;
 };
 
 /// The impacts of the run, and then seeded samples on every surface over six decades of speed.
@@ -62,6 +64,8 @@ struct Measurement {
   Kind kind;
   double value = -std::numeric_limits<double>::infinity();
   std::string where;
+  /// By how much rounding is known to be amplified, even where a coarse run is exact by luck.
+  double conditioning = 1;
 
   /// `place` makes the text for `where`, and is called only if it is needed.
   template <class Place>

@@ -58,7 +58,9 @@ class Sampler {
         gaps_(values_of(model_.gaps())),
         gamma_(model_.is_mechanical() ? reference::make_impact_law(model_, standard.precision)
                                       : reference::make_resets(model_, standard.precision)) {
-    for (const Contact& contact : model_.contacts) rates_.emplace_back(std::vector{contact.rate});
+    for (const Contact& contact : model_.contacts) {
+      rates_.emplace_back(std::vector{contact.rate, size_of_terms(contact.gap.value)});
+    }
   }
 
   std::vector<Incoming> all() {
@@ -70,6 +72,13 @@ class Sampler {
                          speed_of(impact.contacts.front(), impact.before, impact.elapsed)});
     }
     for (std::size_t contact = 0; contact < model_.contacts.size(); ++contact) sample(contact);
+    for (Incoming& state : states_) {
+      const std::size_t contact = state.contacts.front();
+      const double slower =
+          std::min(std::abs(speed_of(contact, state.after, state.elapsed)), state.speed);
+      state.crossing_time =
+          static_cast<double>(rates_[contact][1]) / (slower > 0 ? slower : state.speed);
+    }
     return std::move(states_);
   }
 

@@ -27,7 +27,8 @@ constexpr std::size_t most_verified_impacts = 20'000;  // their trajectories tak
 constexpr double linear_regime = 1e-6;
 
 /// Errors at two precisions differ from their ratio of epsilons by chance, and by the orders of
-/// their steps. This is below the smallest ratio in use, 2048, so a true difference always fails.
+/// their steps. This is below the smallest ratio in use, 2048, so a difference that does not fall
+/// fails.
 constexpr double threshold_margin = 1000;
 
 constexpr int decades_of_k_each_way = 3;
@@ -178,7 +179,10 @@ class Verifier {
       return measure_conclusion(*standard_, system, precision);
     };
     const Evidence rough = coarse_.with(conclude);
-    const Evidence conclusion = fine.with(conclude);
+    Evidence conclusion = fine.with(conclude);
+    const auto gamma = std::ranges::find(assumption.measurements, std::string_view("ends_at_gamma"),
+                                         &Measurement::name);
+    for (Measurement& each : conclusion.measurements) each.conditioning = gamma->conditioning;
     add_checks(conclusion, rough, false, k, fine);
     if (k == result_.k) result_.discrepancy_over_time = profiles(conclusion, rough, Stroke::line);
   }
@@ -199,7 +203,8 @@ class Verifier {
       if (measured.kind == Measurement::Kind::rounding) {
         // If the coarse run failed, all that is known is that its error may be of order one.
         check.coarse_value = coarse.is_complete ? coarse.measurements[i].value : 1;
-        double amplification = std::max(1.0, *check.coarse_value / coarse_.epsilon());
+        double amplification =
+            std::max(measured.conditioning, *check.coarse_value / coarse_.epsilon());
         if (!is_hypothesis) {
           amplification =
               std::max({amplification, result_.sensitivity, static_cast<double>(fine.steps)});
