@@ -51,11 +51,12 @@ bool solves_variation(unsigned seed) {
     equalities += fmt::format(", '{} - {}'", axis, target);
     exact = std::max(exact, least_time(start, speed, target, restitution));
   }
-  std::string text = testing::load_case("particle-exact").source.text;
+  std::string text = testing::load_case("particle-exact").source().text;
   text.replace(text.rfind('['), std::string::npos, equalities + "]");
-  compare::Optimization result;
+  std::optional<compare::Optimization> found;
   const double seconds =
-      seconds_for([&] { result = compare::optimize(testing::model_from(text, overrides)); });
+      seconds_for([&] { found = compare::optimize(testing::model_from(text, overrides)); });
+  const compare::Optimization& result = found.value();
   const double error = result.replay.cost - exact;
   fmt::print("seed {:2}: {}, {} impacts, optimum {:.7f}, error {:8.1e}, {:.1f} s\n", seed,
              result.status, result.replay.solution.impact_count, exact, error, seconds);

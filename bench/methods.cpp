@@ -1,10 +1,10 @@
 // One evaluation, one step and one whole solve of each method in the table.
 #include <benchmark/benchmark.h>
 
+#include "carom/reference.hpp"
 #include "compare/measures.hpp"
 #include "compare/method.hpp"
 #include "lib/series.hpp"
-#include "reference/reference.hpp"
 #include "tests/support/models.hpp"
 #include "timefreeze/switched_field.hpp"
 
@@ -32,7 +32,7 @@ void one_evaluation(benchmark::State& state, const Method& method, const Model& 
   };
   std::size_t evaluations = 1;
   if (probe.engine == "taylor") {
-    Series<double> series(model.flow());
+    Series<double> series(model->flow());
     evaluations = 20;  // the order in double precision; each order counts as one evaluation
     repeat([&] { series.expand_solution(x, {}, 0, 1, evaluations, rate); });
   } else if (method.stiffness != compare::Stiffness::unused) {
@@ -42,7 +42,7 @@ void one_evaluation(benchmark::State& state, const Method& method, const Model& 
     rate.resize(system.size());
     repeat([&] { field(x, rate, 0); });
   } else {
-    Evaluator<double> flow(model.flow());
+    Evaluator<double> flow(model->flow());
     repeat([&] { flow.run(x, 0, rate); });
   }
   state.counters["per_evaluation"] = time_for_each(evaluations);

@@ -2,7 +2,7 @@
 #include <benchmark/benchmark.h>
 #include <sys/resource.h>
 
-#include "compare/study.hpp"
+#include "carom/study.hpp"
 #include "reference/solver.hpp"
 #include "tests/support/models.hpp"
 

@@ -1,3 +1,5 @@
+find_package(CLI11 2 REQUIRED)
+
 add_library(carom_commands OBJECT commands.cpp console.cpp lists.cpp main.cpp)
 carom_configure(carom_commands)
 target_link_libraries(carom_commands PUBLIC carom_compare PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
@@ -15,6 +17,7 @@ function(carom_add_program target with_mpi folder)
 endfunction()
 
 carom_add_program(carom_cli ${CAROM_MPI} ${PROJECT_BINARY_DIR})
+add_executable(carom::cli ALIAS carom_cli)
 if(CAROM_TESTS)
   carom_add_program(carom_cli_with_mpi ON ${PROJECT_BINARY_DIR}/mpi)
 endif()

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "compare/study.hpp"
+#include "carom/study.hpp"
 
 namespace carom::cli {
 

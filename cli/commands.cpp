@@ -5,6 +5,7 @@
 #include "cli/cluster.hpp"
 #include "cli/console.hpp"
 #include "cli/lists.hpp"
+#include "compare/examples.hpp"
 #include "compare/optimization.hpp"
 #include "compare/output_folder.hpp"
 #include "compare/paper.hpp"
@@ -131,13 +132,15 @@ ExitCode study(const Arguments& arguments) {
   Progress progress;
   options.progress = [&](double share, const std::string& name) { progress.show(share, name); };
   options.cluster = join_cluster();
+  const GentleStop stop;
+  options.should_stop = GentleStop::is_asked_for;
   const compare::Study result = run_study(model, options);
   progress.clear();
   if (options.cluster.rank > 0) return ended_well;
   print(arguments.json ? study_json(result) : study_summary(result));
   warn(result.warnings);
-  // A study that could not start must not replace an earlier one in the usual folder.
-  if (folder && (arguments.out || !result.rows.empty()))
+  // A study with no rows replaces an earlier one only where it was told to, and ran to its end.
+  if (folder && (!result.rows.empty() || (arguments.out && !result.was_interrupted)))
     save(arguments, *folder, study_report(result));
   return ending(result.problem);
 }
@@ -203,6 +206,16 @@ ExitCode paper(const Arguments& arguments) {
   print(arguments.json ? run.json : run.summary);
   if (folder) save(arguments, *folder, run.report);
   return ending(run.agrees ? "" : "a result of the paper is not reproduced");
+}
+
+ExitCode example(const Arguments& arguments) {
+  if (arguments.model.empty()) {
+    print(arguments.json ? compare::examples_json() : compare::examples_summary());
+  } else {
+    print(arguments.json ? compare::example_json(arguments.model)
+                         : compare::example_text(arguments.model));
+  }
+  return ended_well;
 }
 
 }  // namespace carom::cli

@@ -40,5 +40,6 @@ ExitCode verify(const Arguments& arguments);
 ExitCode optimize(const Arguments& arguments);
 ExitCode score(const Arguments& arguments);
 ExitCode paper(const Arguments& arguments);
+ExitCode example(const Arguments& arguments);
 
 }  // namespace carom::cli

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstdio>
 #include <system_error>
 
@@ -15,7 +17,24 @@ namespace {
 constexpr std::chrono::milliseconds quiet_start{400};
 constexpr std::chrono::milliseconds refresh{100};
 
+std::atomic<bool> stop_is_asked_for = false;
+
+void handle_stops(void (*handler)(int)) {
+  struct sigaction action {};
+  action.sa_handler = handler;
+  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+  for (const int number : {SIGINT, SIGTERM}) sigaction(number, &action, nullptr);
+}
+
 }  // namespace
+
+GentleStop::GentleStop() {
+  handle_stops([](int /*number*/) { stop_is_asked_for = true; });
+}
+
+GentleStop::~GentleStop() { handle_stops(SIG_DFL); }
+
+bool GentleStop::is_asked_for() { return stop_is_asked_for; }
 
 Progress::Progress()
     : is_terminal_(isatty(STDERR_FILENO) != 0),

@@ -23,6 +23,17 @@ class Progress {
   std::chrono::steady_clock::time_point next_;
 };
 
+/// While it lives, the first Ctrl-C or SIGTERM only sets a flag. A second one ends the program.
+class GentleStop {
+ public:
+  GentleStop();
+  GentleStop(const GentleStop&) = delete;
+  GentleStop& operator=(const GentleStop&) = delete;
+  ~GentleStop();
+
+  static bool is_asked_for();
+};
+
 /// A line of progress that stays, on standard error if that is a terminal.
 void note_stage(const std::string& line);
 

@@ -10,7 +10,7 @@
 namespace carom::cli {
 namespace {
 
-constexpr std::size_t longest_range = 100'000;
+constexpr std::size_t longest_list = 100'000;
 constexpr double largest_count = 1e15;  // whole numbers are exact in a double up to here
 
 std::string trimmed(const std::string& text) {
@@ -46,9 +46,9 @@ void append_range(const std::string& item, const std::string& flag,
   const double from = parse_number(parts[0], flag);
   const double to = parse_number(parts[1], flag);
   const double count = parse_number(parts[2], flag);
-  if (count < 2 || count > longest_range || count != std::round(count)) {
+  if (count < 2 || count > longest_list || count != std::round(count)) {
     throw InputError(
-        place, fmt::format("a range is FROM:TO:COUNT, with COUNT from 2 to {}", longest_range));
+        place, fmt::format("a range is FROM:TO:COUNT, with COUNT from 2 to {}", longest_list));
   }
   if (logarithmic && !(from > 0 && to > 0))
     throw InputError(place, "a log range needs positive ends");
@@ -89,6 +89,7 @@ std::vector<std::string> parse_list(const std::string& text, const std::string& 
     } else {
       append_range(item, flag, values);
     }
+    require_at_most(values.size(), longest_list, "items", flag);
   }
   return values;
 }

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
+#include <csignal>
 
 #include "cli/cluster.hpp"
 #include "cli/commands.hpp"
@@ -25,8 +26,9 @@ class Interface {
     app_.footer(
         "Examples:\n"
         "  carom paper\n"
-        "  carom simulate examples/ball.toml\n"
-        "  carom study examples/ball.toml\n\n"
+        "  carom example ball > ball.toml\n"
+        "  carom simulate ball.toml\n"
+        "  carom study ball.toml\n\n"
         "`carom COMMAND --help` has each command's options.\n"
         "Exit code 0: the job ended well. 1: it ran and ended otherwise. 2: bad input.");
     declare_simulate();
@@ -35,6 +37,7 @@ class Interface {
     declare_optimize();
     declare_score();
     declare_paper();
+    declare_example();
   }
 
   int run(int count, char** words) {
@@ -59,6 +62,7 @@ class Interface {
     command_ = app_.add_subcommand(name, purpose)->footer(footer);
     actions_[command_] = action;
     command_->add_flag("--json", arguments_.json, "Print one JSON object and nothing else");
+    if (action == example) return;
     option("--out", "DIR", arguments_.out, "Write the data, the figures and report.html here");
   }
 
@@ -103,9 +107,9 @@ class Interface {
     begin("simulate", "Solve a model with one method", simulate,
           method_list() +
               "\nExamples:\n"
-              "  carom simulate examples/ball.toml --set e=0.8 --out run\n"
-              "  carom simulate examples/ball.toml --method freeze-rk4 --k 5 --step 1e-4\n"
-              "  carom simulate examples/ball.toml --digits 50 --json");
+              "  carom simulate ball.toml --set e=0.8 --out run\n"
+              "  carom simulate ball.toml --method freeze-rk4 --k 5 --step 1e-4\n"
+              "  carom simulate ball.toml --digits 50 --json");
     take_model();
     option("--method", "NAME", arguments_.method, "One of the methods below");
     option("--k", "NUMBER", arguments_.k, "The stiffness; by default from the model");
@@ -129,9 +133,9 @@ class Interface {
               "FROM:TO:COUNT:log. What is left out is chosen from the model.\n"
               "Without --out or --json the results go to results/MODEL/.\n"
               "\nExamples:\n"
-              "  carom study examples/ball.toml\n"
-              "  carom study examples/ball.toml --methods freeze-rk4,moreau --k 1:1e6:7:log\n"
-              "  carom study examples/ball.toml --sweep e=0.6:1:5 --budgets 1e3,1e4");
+              "  carom study ball.toml\n"
+              "  carom study ball.toml --methods freeze-rk4,moreau --k 1:1e6:7:log\n"
+              "  carom study ball.toml --sweep e=0.6:1:5 --budgets 1e3,1e4");
     take_model();
     option("--methods", "LIST", arguments_.methods, "The methods to compare");
     option("--k", "LIST", arguments_.ks, "Stiffnesses");
@@ -158,8 +162,8 @@ class Interface {
           "The verdict is holds, assumption_violated, mismatch or not_applicable. It is numerical\n"
           "evidence for the given model, and not a proof. --out writes a certificate.\n\n"
           "Examples:\n"
-          "  carom verify examples/ball.toml --digits 50 --out certificate\n"
-          "  carom verify examples/ellipse.toml --auxiliary projected");
+          "  carom verify ball.toml --digits 50 --out certificate\n"
+          "  carom verify ellipse.toml --auxiliary projected");
     take_model();
     option("--k", "NUMBER", arguments_.k, "The middle of the six decades of k that are tried");
     option("--digits", "N", arguments_.digits, "Work to at least N digits, up to 100 (25)");
@@ -173,8 +177,8 @@ class Interface {
           "by\n"
           "running its controls through the reference.\n\n"
           "Examples:\n"
-          "  carom optimize examples/particle-penalty.toml --out fastest\n"
-          "  carom optimize examples/cart-rebound.toml --guess 'u=-4+8*t'");
+          "  carom optimize particle-penalty.toml --out fastest\n"
+          "  carom optimize cart-rebound.toml --guess 'u=-4+8*t'");
     take_model();
     option("--k", "NUMBER", arguments_.k, "The stiffness; by default from the model");
     option("--intervals", "N", arguments_.intervals,
@@ -190,7 +194,7 @@ class Interface {
           "The file has a column t and one for each state, matched by name. With no header the\n"
           "order is t and then the states. It needs a row at end_time.\n\n"
           "Examples:\n"
-          "  carom score examples/ball.toml mine.csv --out scored");
+          "  carom score ball.toml mine.csv --out scored");
     take_model();
     command_->add_option("TRAJECTORY", arguments_.trajectory, "The CSV file")
         ->required()
@@ -205,6 +209,14 @@ class Interface {
           "  carom paper --out figures");
   }
 
+  void declare_example() {
+    begin("example", "List the shipped models, or print one to start from", example,
+          "Examples:\n"
+          "  carom example\n"
+          "  carom example ball > ball.toml");
+    command_->add_option("NAME", arguments_.model, "The model to print")->type_name("");
+  }
+
   CLI::App app_;
   CLI::App* command_ = nullptr;
   std::map<const CLI::App*, Action> actions_;
@@ -216,6 +228,7 @@ class Interface {
 
 int main(int count, char** words) {
   using namespace carom;
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file sizes is then an error, like a full disk
   try {
     try {
       const int exit_code = cli::Interface().run(count, words);
@@ -230,7 +243,8 @@ int main(int count, char** words) {
       return cli::bad_input;
     }
   } catch (const std::exception& error) {
-    cli::complain(error.what());
+    const bool is_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+    cli::complain(is_memory ? "out of memory" : error.what());
     cli::leave_cluster(cli::ended_otherwise, false);
     return cli::ended_otherwise;
   }

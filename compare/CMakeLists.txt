@@ -14,6 +14,8 @@ add_custom_target(carom_provenance
 add_library(carom_compare STATIC
   csv.cpp
   curves.cpp
+  dynamics.cpp
+  examples.cpp
   figure.cpp
   findings.cpp
   json.cpp
@@ -57,4 +59,4 @@ add_dependencies(carom_compare carom_provenance)
 carom_configure(carom_compare)
 target_link_libraries(carom_compare
   PUBLIC carom_reference carom_timefreeze
-  PRIVATE TBB::tbb nlohmann_json::nlohmann_json)
+  PRIVATE TBB::tbb $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -12,6 +12,8 @@ namespace carom::compare {
 namespace {
 
 constexpr std::size_t most_cells = 10'000'000;  // under 1 GB as text in memory
+constexpr std::size_t most_lines_in_a_file = 5'000'000;
+constexpr std::size_t longest_line = std::size_t{1} << 20U;  // 10,000 states take a quarter
 
 std::string_view trimmed(std::string_view text) {
   for (std::size_t size = 0; size != text.size();) {
@@ -74,7 +76,8 @@ bool is_data(const std::vector<std::string>& cells, char separator) {
 
 bool is_comment(std::string_view line) {
   line = trimmed(line);
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//") ||
+         line.starts_with("```");
 }
 
 /// The separator of the last row of data. A comma may be decimal, so it is tried after the
@@ -136,6 +139,11 @@ NumberTable read_number_table(std::string_view text, const std::string& path) {
   std::vector<std::string_view> lines;
   for (std::size_t begin = 0; begin < text.size();) {
     const std::size_t end = std::min(text.find('\n', begin), text.size());
+    if (end - begin > longest_line || lines.size() >= most_lines_in_a_file) {
+      throw InputError(fmt::format("{}:{}", path, lines.size() + 1),
+                       fmt::format("over the limit of {} lines, of {} MiB each",
+                                   most_lines_in_a_file, longest_line >> 20U));
+    }
     lines.push_back(text.substr(begin, end - begin));
     begin = end + 1;
   }

@@ -1,7 +1,10 @@
 #include "compare/curves.hpp"
 
+#include <algorithm>
 #include <boost/math/distributions/students_t.hpp>
 #include <map>
+
+#include "lib/operation.hpp"
 
 namespace carom::compare {
 namespace {

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "compare/study.hpp"
+#include "carom/study.hpp"
 
 // What the rows of a study say, read along one method at one k.
 namespace carom::compare {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "compare/table.hpp"
 
 namespace carom::compare {
@@ -108,6 +110,10 @@ std::string cheapest_sentence(double target, std::vector<MethodFinding> findings
 Findings findings_of(const Study& study) {
   Findings findings;
   if (study.rows.empty()) return findings;
+  if (study.was_interrupted) {
+    return {.sentences = {"The methods of an interrupted study have had unequal budgets, so no "
+                          "findings are drawn."}};
+  }
   const Variant& variant = study.variants[study.shown_variant()];
   const std::vector<Curve> curves = curves_of(study, study.shown_variant());
   std::vector<std::string>& sentences = findings.sentences;

@@ -13,10 +13,10 @@ Json json_header(std::string_view command) {
 
 Json to_json(const Model& model) {
   Json overrides = Json::object();
-  for (const auto& [name, value] : model.source.overrides) overrides[name] = value;
-  return {{"name", model.name},
-          {"path", model.source.path},
-          {"text", model.source.text},
+  for (const auto& [name, value] : model.source().overrides) overrides[name] = value;
+  return {{"name", model.name()},
+          {"path", model.source().path},
+          {"text", model.source().text},
           {"set", overrides}};
 }
 
@@ -32,7 +32,7 @@ Json to_json(const std::optional<Measures>& measures) {
 std::vector<std::string> contact_names(const Model& model, const Impact& impact) {
   std::vector<std::string> names;
   names.reserve(impact.contacts.size());
-  for (const std::size_t i : impact.contacts) names.push_back(model.contacts[i].name);
+  for (const std::size_t i : impact.contacts) names.push_back(model->contacts[i].name);
   return names;
 }
 

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "compare/measures.hpp"
-#include "lib/model.hpp"
+#include "lib/equations.hpp"
 
 // What the results of all commands share. docs/commands.md has the keys.
 namespace carom::compare {
@@ -51,8 +51,8 @@ Json impacts_json(const Model& model, const Solution& solution, const Source& so
     impacts.push_back({{"time", source.impacts[i].time},
                        {"contacts", contact_names(model, solution.impacts[i])},
                        {"coupled", solution.impacts[i].coupled},
-                       {"before", by_name(model.state_names, source.impacts[i].before)},
-                       {"after", by_name(model.state_names, source.impacts[i].after)}});
+                       {"before", by_name(model.state_names(), source.impacts[i].before)},
+                       {"after", by_name(model.state_names(), source.impacts[i].after)}});
   }
   return impacts;
 }

@@ -80,7 +80,7 @@ PathScale scale_of(const Trajectory<double>& path, Norm norm) {
 }
 
 PathMeter::PathMeter(const Model& model, const Solution& truth, Norm norm, double speed)
-    : truth_(truth), norm_(norm), speed_(speed), gaps_(values_of(model.gaps())) {}
+    : truth_(truth), norm_(norm), speed_(speed), gaps_(values_of(model->gaps())) {}
 
 double PathMeter::add(double elapsed, std::span<const double> state) {
   ++points_;

@@ -4,38 +4,16 @@
 #include <span>
 #include <vector>
 
+#include "carom/study.hpp"
 #include "lib/solution.hpp"
 #include "lib/tape.hpp"
 
 namespace carom::compare {
 
-enum class Norm { two, max };
-
 double distance(std::span<const double> a, std::span<const double> b, Norm norm);
 
-/// E: the distance between the two final states.
-double terminal_error(const Solution& truth, const Solution& other, Norm norm = Norm::two);
-
-/// How the impacts of a solution line up with the true ones. Each closing of a contact is matched
-/// to the nearest true closing of that contact; of several, the nearest counts and the others are
-/// extra.
-struct ImpactMatch {
-  std::optional<double> time_error;  ///< The largest over the matched ones.
-  std::size_t missed = 0, extra = 0;
-};
 ImpactMatch match_impacts(const std::vector<Impact>& truth, const std::vector<Impact>& other);
 
-/// The measures of a solution that suit jumps.
-struct Measures {
-  std::optional<double> trajectory_error;  ///< See PathMeter.
-  std::optional<double> penetration;       ///< The most negative gap, as a depth, in its own unit.
-  ImpactMatch impacts;
-};
-
-/// The size of a path: the norm of its largest state, and the mean norm of its rate in flight.
-struct PathScale {
-  double size = 0, speed = 0;
-};
 PathScale scale_of(const Trajectory<double>& path, Norm norm);
 
 /// Measures a solution point by point, in constant memory.

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "carom/reference.hpp"
 #include "compare/rivals.hpp"
 #include "lib/error.hpp"
-#include "reference/reference.hpp"
 #include "timefreeze/equal_steps.hpp"
 
 namespace carom::compare {
@@ -16,19 +16,14 @@ Method event_based(std::string name, std::string summary, Engine engine) {
   const auto translate = [engine](const MethodOptions& options) {
     return reference::Options{engine, options.tolerance, options.estimate_error, options.run};
   };
-  return {.name = std::move(name),
-          .summary = std::move(summary),
-          .resolution = Resolution::tolerance,
-          .solve =
-              [=](const Model& model, const MethodOptions& options) {
-                return reference::solve(model, translate(options));
-              },
-          .solve_to_digits =
-              [=](const Model& model, int digits, const MethodOptions& options) {
-                return reference::solve_to_digits(model, digits, translate(options));
-              },
-          .estimates_its_error = true,
-          .has_native_code = engine == Engine::taylor};
+  Abilities solver{.estimates_its_error = true, .has_native_code = engine == Engine::taylor};
+  solver.solve = [=](const Model& model, const MethodOptions& options) {
+    return reference::solve(model, translate(options));
+  };
+  solver.solve_to_digits = [=](const Model& model, int digits, const MethodOptions& options) {
+    return reference::solve_to_digits(model, digits, translate(options));
+  };
+  return {std::move(name), std::move(summary), Resolution::tolerance, 1, Stiffness::unused, solver};
 }
 
 Method frozen(std::string name, std::string summary, Scheme scheme, Resolution resolution,
@@ -42,14 +37,12 @@ Method frozen(std::string name, std::string summary, Scheme scheme, Resolution r
                                options.step_count,
                                options.run};
   };
-  Method method{std::move(name), std::move(summary), resolution, stages, Stiffness::frozen};
-  method.obstacle = timefreeze::obstacle;
-  method.solve = [=](const Model& model, const MethodOptions& options) {
+  Abilities solver{.has_native_code = scheme != Scheme::implicit_euler && scheme != Scheme::dopri5};
+  solver.solve = [=](const Model& model, const MethodOptions& options) {
     return timefreeze::solve(model, translate(options));
   };
-  method.has_native_code = scheme != Scheme::implicit_euler && scheme != Scheme::dopri5;
   if (scheme == Scheme::euler || scheme == Scheme::rk4) {
-    method.solve_many = [=](const std::vector<Job>& jobs) {
+    solver.solve_many = [=](const std::vector<Job>& jobs) {
       std::vector<timefreeze::EqualStepJob> frozen_jobs;
       frozen_jobs.reserve(jobs.size());
       for (const Job& job : jobs)
@@ -58,21 +51,41 @@ Method frozen(std::string name, std::string summary, Scheme scheme, Resolution r
     };
   }
   if (scheme == Scheme::located) {
-    method.solve_to_digits = [=](const Model& model, int digits, const MethodOptions& options) {
+    solver.solve_to_digits = [=](const Model& model, int digits, const MethodOptions& options) {
       return timefreeze::solve_to_digits(model, digits, translate(options));
     };
   }
-  return method;
+  return {std::move(name), std::move(summary),  resolution, stages, Stiffness::frozen,
+          solver,          timefreeze::obstacle};
+}
+
+Solution solve_one_with_springs(const Model& model, const MethodOptions& options) {
+  return std::move(solve_with_springs({{&model, options}}).front());
 }
 
 }  // namespace
 
-std::vector<Solution> Method::solve_all(const std::vector<Job>& jobs) const {
-  if (solve_many) return solve_many(jobs);
+const Abilities& abilities_of(const Method& method) {
+  static const Abilities none;
+  const auto* abilities = method.solve.target<Abilities>();
+  return abilities != nullptr ? *abilities : none;
+}
+
+std::vector<Solution> solve_all(const Method& method, const std::vector<Job>& jobs) {
+  if (const auto& solve_many = abilities_of(method).solve_many) return solve_many(jobs);
   std::vector<Solution> solutions;
   solutions.reserve(jobs.size());
-  for (const Job& job : jobs) solutions.push_back(solve(*job.model, job.options));
+  for (const Job& job : jobs) {
+    const Solution& solution = solutions.emplace_back(method.solve(*job.model, job.options));
+    if (!solution.completed() || solution.state.size() == job.model->size()) continue;
+    throw InputError(fmt::format("the method '{}' returned {} states, but the model has {}",
+                                 method.name, solution.state.size(), job.model->size()));
+  }
   return solutions;
+}
+
+std::optional<std::string> obstacle_for(const Method& method, const Model& model) {
+  return method.obstacle ? method.obstacle(model) : std::nullopt;
 }
 
 const std::vector<Method>& methods() {
@@ -95,16 +108,13 @@ const std::vector<Method>& methods() {
        .summary = "A compliant contact: the same spring and damper with the clock running",
        .stages = 4,
        .stiffness = Stiffness::compliant,
-       .solve =
-           [](const Model& model, const MethodOptions& options) {
-             return std::move(solve_with_springs({{&model, options}}).front());
-           },
-       .obstacle = needs_mechanics,
-       .has_native_code = true,
-       .solve_many = solve_with_springs},
+       .solve = Abilities{.solve = solve_one_with_springs,
+                          .solve_many = solve_with_springs,
+                          .has_native_code = true},
+       .obstacle = needs_mechanics},
       {.name = "moreau",
        .summary = "Moreau-Jean time stepping, theta = 1/2",
-       .solve = solve_moreau_jean,
+       .solve = Abilities{solve_moreau_jean},
        .obstacle = needs_mechanics},
   };
   return table;

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "compare/rivals.hpp"
 #include "lib/complementarity.hpp"
 #include "lib/contact_geometry.hpp"
@@ -16,9 +18,9 @@ class MoreauJeanStep {
  public:
   explicit MoreauJeanStep(const Model& model)
       : model_(model),
-        rates_(model.flow()),
-        gaps_(values_of(model.gaps())),
-        jacobian_(model.flow()),
+        rates_(model->flow()),
+        gaps_(values_of(model->gaps())),
+        jacobian_(model->flow()),
         geometry_(model),
         stage_({[this](const State& x, State& rate) { evaluate(x, rate); },
                 [this](const State& x, auto& entries) {
@@ -71,7 +73,7 @@ class MoreauJeanStep {
 
   bool predict_contacts(const State& x, double time, double step) {
     middle_ = x;
-    for (std::size_t q = 0; q < model_.position_count; ++q) middle_[q] += step / 2 * rate_[q];
+    for (std::size_t q = 0; q < model_->position_count; ++q) middle_[q] += step / 2 * rate_[q];
     gaps_.run(middle_, time + step / 2);
     active_.clear();
     rebounds_.clear();
@@ -79,7 +81,7 @@ class MoreauJeanStep {
       if (std::isnan(gaps_[i])) return false;
       if (gaps_[i] > 0) continue;
       geometry_.update(active_.emplace_back(i), middle_, time + step / 2);
-      rebounds_.push_back(model_.contacts[i].restitution.value() * geometry_.rate(i));
+      rebounds_.push_back(model_->contacts[i].restitution.value() * geometry_.rate(i));
     }
     if (!active_.empty()) w_ = geometry_.delassus(active_, Precision<double>().rounding());
     return true;
@@ -87,7 +89,7 @@ class MoreauJeanStep {
 
   /// Solves the impact law for the present v+. Returns whether that left the impulses as they were.
   std::optional<bool> update_impulses(const State& x, double middle_time) {
-    const std::size_t count = model_.position_count;
+    const std::size_t count = model_->position_count;
     std::copy(x.begin() + static_cast<std::ptrdiff_t>(count), x.end(),
               middle_.begin() + static_cast<std::ptrdiff_t>(count));
     State offsets = rebounds_;
@@ -143,7 +145,7 @@ Solution solve_moreau_jean(const Model& model, const MethodOptions& options) {
   constexpr std::size_t steps_between_reports = 1 << 14;
   if (const auto reason = needs_mechanics(model)) throw InputError(*reason);
   const RunSettings& settings = options.run;
-  const double duration = model.duration.value();
+  const double duration = model.duration();
   const double step = options.step.value_or(duration / default_steps);
   require_positive(step, "--step");
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "compare/measures.hpp"
 #include "compare/words.hpp"
 #include "lib/error.hpp"
@@ -19,14 +21,14 @@ constexpr double faithful = 1e-5;
 std::vector<Expression> read_guess(const Model& model, const Overrides& guess) {
   std::vector<Expression> formulas;
   std::vector<std::string> names;
-  for (const Control& each : model.controls) {
+  for (const Control& each : model->controls) {
     formulas.push_back(each.value.value);
     names.push_back(each.name);
   }
   const auto only_time = [&](const std::string& name) {
     if (name != "t")
       throw InputError(fmt::format("a guess is a formula in t alone, without '{}'", name));
-    return model.start_time + Expression::time();
+    return model->start_time + Expression::time();
   };
   for (const auto& [name, text] : guess) {
     const std::string place = fmt::format("--guess {}={}", name, text);
@@ -35,7 +37,7 @@ std::vector<Expression> read_guess(const Model& model, const Overrides& guess) {
       throw InputError(place,
                        fmt::format("no control is named '{}'{}", name, suggestion(name, names)));
     try {
-      const Control& bounded = model.controls[index];
+      const Control& bounded = model->controls[index];
       formulas[index] =
           min(max(parse_expression(text, only_time), bounded.min.value), bounded.max.value);
     } catch (const InputError& error) {

@@ -5,7 +5,7 @@
 
 #include "compare/replay.hpp"
 #include "compare/report.hpp"
-#include "lib/model_file.hpp"
+#include "lib/equations.hpp"
 
 namespace carom::compare {
 

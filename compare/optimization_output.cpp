@@ -11,8 +11,8 @@ constexpr std::size_t points_per_orbit = 800;
 
 std::vector<std::string> control_names(const Model& model) {
   std::vector<std::string> names;
-  names.reserve(model.controls.size());
-  for (const Control& control : model.controls) names.push_back(control.name);
+  names.reserve(model->controls.size());
+  for (const Control& control : model->controls) names.push_back(control.name);
   return names;
 }
 
@@ -100,11 +100,11 @@ Figure optimal_path_figure(const Optimization& optimization) {
   const Model& model = optimization.model;
   const Solution& solution = optimization.replay.solution;
   Figure figure{"path", "The path", "The reference's solution under the controls."};
-  if (model.position_count < 2) return figure;
+  if (model->position_count < 2) return figure;
   Panel& panel = figure.panels.emplace_back();
-  panel.x.label = model.state_names[0];
-  panel.y.label = model.state_names[1];
-  if (model.position_count > 2) panel.z = Axis{model.state_names[2]};
+  panel.x.label = model.state_names()[0];
+  panel.y.label = model.state_names()[1];
+  if (model->position_count > 2) panel.z = Axis{model.state_names()[2]};
   const auto place = [](const std::vector<double>& x) { return PlotPoint{x[0], x[1], x[2]}; };
   panel.lines = {{"path", Stroke::line},
                  {"impacts", Stroke::rings},
@@ -131,7 +131,7 @@ std::string optimization_json(const Optimization& optimization) {
                {"replay_error", optimization.replay.error},
                {"constraint_violation", optimization.replay.violation},
                {"complementarity", or_null(best.complementarity)},
-               {"state", by_name(model.state_names, solution.state)},
+               {"state", by_name(model.state_names(), solution.state)},
                {"impact_count", solution.impact_count},
                {"impacts", impacts_json(model, solution, solution)},
                {"first_guess", best.origin},
@@ -159,14 +159,14 @@ std::string optimization_json(const Optimization& optimization) {
 }
 
 std::string optimization_summary(const Optimization& optimization) {
-  return fmt::format("{}\n{}: {}\n\n{}", printable(optimization.model.name), optimization.status,
+  return fmt::format("{}\n{}: {}\n\n{}", printable(optimization.model.name()), optimization.status,
                      optimization.is_solved() ? "a local optimum, checked on the reference"
                                               : "this is the best iterate",
                      to_text(result_table(optimization)));
 }
 
 Report optimization_report(const Optimization& optimization) {
-  Report report{fmt::format("{}: {}", optimization.model.name, optimization.status),
+  Report report{fmt::format("{}: {}", optimization.model.name(), optimization.status),
                 "Optimal control through impacts. An optimum is local."};
   report.files = {{"results.json", optimization_json(optimization)},
                   {"controls.csv", to_csv(controls_table(optimization))}};
@@ -181,7 +181,7 @@ Report optimization_report(const Optimization& optimization) {
   report.add(homotopy_figure(optimization));
   report.add(Report::Heading{"To repeat it"});
   report.add(Report::Code{optimization.command});
-  report.add(Report::Code{optimization.model.source.text});
+  report.add(Report::Code{optimization.model.source().text});
   return report;
 }
 

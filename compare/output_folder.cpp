@@ -54,20 +54,26 @@ class StagedFiles {
 };
 
 /// Returns what went wrong, if anything did.
-std::optional<std::string> draw(const Figure& figure, StagedFiles& files,
-                                std::map<std::string, std::string>& images) {
-  files.add(figure.name + ".gp", gnuplot_script(figure, ImageFormat::pdf));
-  for (const ImageFormat format : {ImageFormat::svg, ImageFormat::pdf}) {
-    const auto run = run_process({"gnuplot", "--default-settings"}, gnuplot_script(figure, format));
+std::optional<std::string> draw(const Figure& figure, std::map<std::string, std::string>& files) {
+  files[figure.name + ".gp"] = gnuplot_script(figure, ImageFormat::pdf);
+  for (const auto& [format, extension, ending] :
+       {std::tuple(ImageFormat::svg, ".svg", "</svg>"), {ImageFormat::pdf, ".pdf", "%%EOF"}}) {
+    std::optional<ProcessResult> run;
+    try {
+      run = run_process({"gnuplot", "--default-settings"}, gnuplot_script(figure, format));
+    } catch (const std::system_error& error) {
+      return fmt::format("figures are missing: {}", error.what());  // the data are still of use
+    }
     if (!run) {
       return "gnuplot was not found, so the figures are missing; the data are written. On Debian: "
              "apt-get install gnuplot-nox";
     }
-    if (run->exit_code != 0) {
-      return fmt::format("gnuplot could not draw {}: {:.300}", figure.name, printable(run->errors));
+    // gnuplot ends well even if a full disk has cut its output short.
+    if (run->exit_code != 0 || run->output.rfind(ending) == std::string::npos) {
+      return fmt::format("gnuplot could not draw {}: {:.300}", figure.name,
+                         run->errors.empty() ? "it was cut short" : printable(run->errors));
     }
-    files.add(figure.name + (format == ImageFormat::svg ? ".svg" : ".pdf"), run->output);
-    if (format == ImageFormat::svg) images[figure.name] = run->output;
+    files[figure.name + extension] = run->output;
   }
   return std::nullopt;
 }
@@ -86,19 +92,28 @@ OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
 }
 
 std::vector<std::string> OutputFolder::save(const Report& report) const {
+  std::map<std::string, std::string> drawn, images;
+  std::vector<std::string> problems, figure_files;
+  for (const Report::Block& block : report.blocks) {
+    const auto* figure = std::get_if<Figure>(&block);
+    if (figure == nullptr) continue;
+    for (const char* extension : {".gp", ".svg", ".pdf"})
+      figure_files.push_back(figure->name + extension);
+    const auto problem = figure->has_points() ? draw(*figure, drawn) : std::nullopt;
+    if (problem && (problems.empty() || problems.back() != *problem)) problems.push_back(*problem);
+    if (const auto svg = drawn.find(figure->name + ".svg"); svg != drawn.end())
+      images[figure->name] = svg->second;
+  }
   fs::create_directories(path_);
   StagedFiles files(path_);
   for (const auto& [name, content] : report.files) files.add(name, content);
-  std::map<std::string, std::string> images;
-  std::vector<std::string> problems;
-  for (const Report::Block& block : report.blocks) {
-    const auto* figure = std::get_if<Figure>(&block);
-    if (figure == nullptr || !figure->has_points()) continue;
-    const auto problem = draw(*figure, files, images);
-    if (problem && (problems.empty() || problems.back() != *problem)) problems.push_back(*problem);
-  }
+  for (const auto& [name, content] : drawn) files.add(name, content);
   files.add("report.html", to_html(report, images));
   files.commit();
+  // An earlier run's figure beside these data would pass for theirs.
+  for (const std::string& name : figure_files) {
+    if (!drawn.contains(name)) fs::remove(path_ / name);
+  }
   return problems;
 }
 

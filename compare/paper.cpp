@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "compare/examples.hpp"
 #include "compare/findings.hpp"
 #include "compare/json.hpp"
 #include "compare/optimization.hpp"
@@ -39,7 +42,7 @@ Table comparison(const Figure4& figure) {
 PaperRun reproduce_paper(const std::function<void(double, const std::string&)>& progress) {
   const Figure4 fourth = figure4();
   const Figure5 fifth = figure5();
-  const Study study = run_study(shipped_model("ball"), {.progress = progress});
+  const Study study = run_study(example_model("ball"), {.progress = progress});
 
   PaperRun run;
   run.agrees = fifth.distance <= figure5_agreement &&
@@ -53,7 +56,7 @@ PaperRun reproduce_paper(const std::function<void(double, const std::string&)>& 
   std::optional<Optimization> sixth;
   if (timefreeze::control::has_solver()) {
     if (progress) progress(1, "Fig. 6");
-    sixth = optimize(shipped_model("particle-penalty"));
+    sixth = optimize(example_model("particle-penalty"));
     run.agrees = run.agrees && sixth->is_solved();
     sentences.push_back(fmt::format(
         "The time-optimal problem of Fig. 6 is {}, with {} impacts, in t = {:.6f}; the paper has "
@@ -65,7 +68,7 @@ PaperRun reproduce_paper(const std::function<void(double, const std::string&)>& 
   std::vector<Verification> verifications;
   for (const char* name : {"ball", "particle"}) {
     const Verification& result =
-        verifications.emplace_back(verify(shipped_model(name), {.digits = 50}));
+        verifications.emplace_back(verify(example_model(name), {.digits = 50}));
     run.agrees = run.agrees && result.verdict == Verdict::holds;
     sentences.push_back(
         fmt::format("Theorem 1 on the {}: {}. {}.", name, name_of(result.verdict), result.reason));
@@ -120,7 +123,7 @@ PaperRun reproduce_paper(const std::function<void(double, const std::string&)>& 
   report.add(
       Report::Paragraph{"This is numerical evidence for these two models, and not a proof."});
   for (const Verification& each : verifications) {
-    report.add(Report::Folded{fmt::format("{}: {}", each.model.name, name_of(each.verdict)),
+    report.add(Report::Folded{fmt::format("{}: {}", each.model.name(), name_of(each.verdict)),
                               checks_table(each)});
   }
   report.add(Report::Heading{"The study against k, on the ball of Fig. 4"});

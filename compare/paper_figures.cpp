@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "carom/study.hpp"
 #include "compare/csv.hpp"
+#include "compare/examples.hpp"
 #include "compare/path_figures.hpp"
-#include "compare/shipped.hpp"
-#include "compare/study.hpp"
 #include "timefreeze/timefreeze.hpp"
 
 namespace carom::compare {
@@ -51,7 +53,7 @@ double distance_to_line(const PlotPoint& p, const Line& line) {
 
 Figure phase_plane() {
   const Solution solution =
-      frozen_path(shipped_model("ball", {{"q", "2"}, {"end_time", "3.3"}}), 10);
+      frozen_path(example_model("ball", {{"q", "2"}, {"end_time", "3.3"}}), 10);
   Panel panel{.x = {"height q"}, .y = {"velocity v"}, .bands = {{-2.5, 0}}, .band_label = "q < 0"};
   panel.lines = {orbit(solution.pseudo.value().path, {"in pseudo time", Stroke::thin_dashes}),
                  orbit(solution.trajectory, {"in physical time", Stroke::line})};
@@ -65,12 +67,8 @@ Figure phase_plane() {
 
 }  // namespace
 
-Model shipped_model(const std::string& name, const Overrides& overrides) {
-  return parse_model({"examples/" + name + ".toml", shipped_files().at(name + ".toml"), overrides});
-}
-
 std::vector<Figure> illustrations() {
-  const Model model = shipped_model("ball", {{"q", "10"}, {"end_time", "11.5"}});
+  const Model model = example_model("ball", {{"q", "10"}, {"end_time", "11.5"}});
   const Solution solution = frozen_path(model, 20);
   Panel clock{.x = {"pseudo time τ"}, .y = {"clock t(τ)"}};
   clock.lines = {
@@ -94,7 +92,7 @@ Figure4 figure4() {
               .y = {"terminal error E(1), maximum norm", true},
               .slopes = {-1}};
   Line rings{"published", Stroke::rings};
-  const Model ball = shipped_model("ball");
+  const Model ball = example_model("ball");
   for (const CsvLine& row : data.rows) {
     const std::string& method = row.cells[0];
     const double budget = data.value(row, 1);
@@ -124,8 +122,8 @@ Figure4 figure4() {
 }
 
 Figure5 figure5() {
-  const Model model = shipped_model("particle");
-  const Solution solution = frozen_path(model, model.stiffness.value());
+  const Model model = example_model("particle");
+  const Solution solution = frozen_path(model, model->stiffness.value());
   const Line path = orbit(solution.trajectory, {"in physical time", Stroke::line});
   const NumberTable data = published("fig5.csv");
   Figure5 result;
@@ -134,7 +132,7 @@ Figure5 figure5() {
     rings.points.push_back({data.value(row, 0), data.value(row, 1), data.value(row, 2)});
   }
   // The last published point lies just past t = 1.05, so the distances are to a longer path.
-  const Solution longer = frozen_path(with_duration(model, 1.1), model.stiffness.value());
+  const Solution longer = frozen_path(with_duration(model, 1.1), model->stiffness.value());
   const Line longer_path = orbit(longer.trajectory, {});
   for (const PlotPoint& point : rings.points) {
     result.distance = std::max(result.distance, distance_to_line(point, longer_path));

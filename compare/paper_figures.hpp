@@ -4,13 +4,10 @@
 #include <vector>
 
 #include "compare/figure.hpp"
-#include "lib/model_file.hpp"
+#include "lib/equations.hpp"
 
 // The figures of Nurkanovic, Sartor, Albrecht and Diehl. docs/paper.md has their settings.
 namespace carom::compare {
-
-/// A model from examples/.
-Model shipped_model(const std::string& name, const Overrides& overrides = {});
 
 /// Figs. 1 to 3: the phase plane, the clock, and the states of the bouncing ball.
 std::vector<Figure> illustrations();

@@ -21,7 +21,7 @@ Panel states_panel(const Model& model, const Trajectory<double>& path, const cha
     std::erase_if(samples, [&](const Sample&) { return index++ % stride != 0; });
   }
   for (const std::size_t i : shown_states(model)) {
-    panel.lines.push_back(line_of(samples, i, model.state_names[i], panel.lines.size(), offset));
+    panel.lines.push_back(line_of(samples, i, model.state_names()[i], panel.lines.size(), offset));
   }
   return panel;
 }
@@ -72,7 +72,7 @@ Line line_of(const std::vector<Sample>& samples, std::size_t column, std::string
 }
 
 std::vector<std::size_t> shown_states(const Model& model) {
-  const std::size_t groups = model.is_mechanical() ? 2 : 1;
+  const std::size_t groups = model->is_mechanical() ? 2 : 1;
   const std::size_t group_size = model.size() / groups;
   std::vector<std::size_t> shown;
   for (std::size_t group = 0; group < groups; ++group) {
@@ -102,8 +102,8 @@ Figure trajectory_figure(const Model& model, const Solution& solution) {
     shade_frozen_phases(solution, figure.panels.back());
   }
   // On a late clock the labels would all read the same.
-  const double start = model.start_time.value();
-  const bool is_late = std::abs(start) > 1e3 * model.duration.value();
+  const double start = model.start_time();
+  const bool is_late = std::abs(start) > 1e3 * model.duration();
   figure.panels.push_back(states_panel(model, solution.trajectory,
                                        is_late ? "physical time t - start_time" : "physical time t",
                                        is_late ? 0 : start));

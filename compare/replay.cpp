@@ -16,15 +16,26 @@ constexpr int samples_per_step = 16;
 class Replayer {
  public:
   Replayer(const Model& model, const timefreeze::control::Candidate& candidate)
-      : candidate_(candidate), objective_(model.objective.value()), size_(model.size()) {
-    for (std::size_t j = 0; j < model.controls.size(); ++j)
-      inputs_.push_back(Expression::variable(size_ + 1 + j));
-    model_ = with_controls(model, inputs_);
+      : candidate_(candidate),
+        objective_(model->objective.value()),
+        size_(model.size()),
+        model_(model) {
+    for (std::size_t j = 0; j < model->controls.size(); ++j)
+      inputs_.push_back(graph::variable(size_ + 1 + j));
+    Model::Equations extended = *with_controls(model, inputs_);
+    const auto add_state = [&](const std::string& name, const Formula& rate, double initial) {
+      extended.state_names.push_back(name);
+      extended.rates.push_back(rate);
+      extended.initial.push_back(graph::exactly(initial));
+    };
     add_state("cost", {with_inputs(objective_.running_cost), objective_.running_cost.origin}, 0);
     for (std::size_t j = 0; j < inputs_.size(); ++j) {
-      add_state(model.controls[j].name, {0, "a control"}, candidate.controls.front()[j]);
+      add_state(model->controls[j].name, {0, "a control"}, candidate.controls.front()[j]);
     }
-    model_.duration = Expression::exactly(candidate.duration);
+    // A run of no length still needs a time scale.
+    extended.duration = graph::exactly(candidate.duration > 0 ? candidate.duration
+                                                              : std::numeric_limits<double>::min());
+    model_ = Model(std::move(extended));
   }
 
   Replay run() {
@@ -32,8 +43,6 @@ class Replayer {
     for (std::size_t i = 1; i < candidate_.times.size(); ++i) {
       switches.push_back({candidate_.times[i], candidate_.controls[i]});
     }
-    // A run of no length still needs a time scale.
-    if (!(candidate_.duration > 0)) model_.duration = std::numeric_limits<double>::min();
     constexpr std::size_t most_impacts = 100'000;
     Solution& solution = replay_.solution =
         reference::Solver<double>(model_, Engine::taylor, {})
@@ -57,12 +66,6 @@ class Replayer {
  private:
   Expression with_inputs(const Formula& formula) const {
     return with_controls({formula.value}, inputs_).front();
-  }
-
-  void add_state(const std::string& name, const Formula& rate, double initial) {
-    model_.state_names.push_back(name);
-    model_.rates.push_back(rate);
-    model_.initial.push_back(Expression::exactly(initial));
   }
 
   void sample_path() {

@@ -1,9 +1,12 @@
 #include "compare/row_runner.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <deque>
 #include <numbers>
 
+#include "compare/measures.hpp"
+#include "compare/method.hpp"
 #include "timefreeze/timefreeze.hpp"
 
 namespace carom::compare {
@@ -20,6 +23,12 @@ constexpr std::size_t adaptive_step_limit = 1'000'000;
 /// The nearby runs are up to this much coarser.
 constexpr double neighbourhood = 0.25;
 
+Spread spread_of(std::vector<double> values) {
+  std::ranges::sort(values);
+  const std::size_t count = values.size();
+  return {values.at(0), (values[(count - 1) / 2] + values[count / 2]) / 2, values.back()};
+}
+
 class RowRunner {
  public:
   RowRunner(const Study& study, Row& row, Backend backend)
@@ -31,14 +40,14 @@ class RowRunner {
     if (!variant_.truth.solution.completed()) {
       row.status = "no_reference";
       row.message = variant_.truth.problem;
-    } else if (const auto reason = method_.obstacle_for(variant_.model)) {
+    } else if (const auto reason = obstacle_for(method_, variant_.model)) {
       row.status = "not_applicable";
       row.message = *reason;
     } else {
       span_ = method_.stiffness == Stiffness::frozen && row.budget
                   ? timefreeze::pseudo_duration(variant_.model, row.k.value(),
                                                 variant_.truth.solution.impacts)
-                  : variant_.model.duration.value();
+                  : variant_.model.duration();
     }
   }
 
@@ -49,6 +58,9 @@ class RowRunner {
     MethodOptions options{.k = row_.k, .auxiliary = options_.auxiliary};
     options.run.keep = Keep::final_state;
     options.run.backend = backend_;
+    if (options_.should_stop) {
+      options.run.progress = [&study = options_](double /*share*/) { stop_if_asked(study); };
+    }
     if (row_.budget) {
       const double budget = std::ceil(static_cast<double>(*row_.budget) / coarsening);
       const auto steps = static_cast<std::size_t>(budget / method_.stages);
@@ -119,6 +131,10 @@ class RowRunner {
 
 }  // namespace
 
+void stop_if_asked(const StudyOptions& options) {
+  if (options.should_stop && options.should_stop()) throw Interruption();
+}
+
 void measure_rows(const Study& study, std::span<Row* const> rows, Backend backend) {
   std::deque<RowRunner> runners;
   std::vector<Job> jobs;
@@ -129,7 +145,7 @@ void measure_rows(const Study& study, std::span<Row* const> rows, Backend backen
       runners.pop_back();
     }
   }
-  const std::vector<Solution> solutions = study.method_of(*rows.front()).solve_all(jobs);
+  const std::vector<Solution> solutions = solve_all(study.method_of(*rows.front()), jobs);
   const auto each = static_cast<std::size_t>(study.options.nearby);
   for (std::size_t i = 0; i < runners.size(); ++i)
     runners[i].take(std::span(solutions).subspan(i * each, each));

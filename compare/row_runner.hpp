@@ -2,10 +2,14 @@
 
 #include <span>
 
-#include "compare/study.hpp"
+#include "carom/study.hpp"
 
 // Runs and measures the planned rows of a study.
 namespace carom::compare {
+
+/// Thrown through a run, to end it when `should_stop` says so.
+struct Interruption {};
+void stop_if_asked(const StudyOptions& options);
 
 /// Fills in everything but the seconds. The rows are of one method, and their runs are made
 /// together, so that they can share SIMD lanes.

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "lib/calculus.hpp"
 #include "lib/error.hpp"
 
@@ -39,13 +41,13 @@ bool closes_between(const GapMotion& first, const GapMotion& second, double inte
 }  // namespace
 
 std::vector<Impact> infer_impacts(const Model& model, const std::vector<Sample>& samples) {
-  const std::vector<Expression> flow = model.flow();
+  const std::vector<Expression> flow = model->flow();
   std::vector<Expression> roots;
-  for (const Contact& contact : model.contacts) {
+  for (const Contact& contact : model->contacts) {
     roots.insert(roots.end(), {contact.gap.value, contact.rate, rate_along(contact.rate, flow)});
   }
   Evaluator<double> values(roots);
-  std::vector<GapMotion> last(model.contacts.size());
+  std::vector<GapMotion> last(model->contacts.size());
   std::vector<Impact> impacts;
   for (std::size_t row = 0; row < samples.size(); ++row) {
     values.run(samples[row].state, samples[row].time);
@@ -69,14 +71,14 @@ std::vector<Impact> infer_impacts(const Model& model, const std::vector<Sample>&
 }
 
 Score score(const Model& model, ForeignTrajectory trajectory, Norm norm) {
-  const double duration = model.duration.value();
+  const double duration = model.duration();
   std::vector<Sample>& samples = trajectory.samples;
   const std::size_t outside = std::erase_if(samples, [&](const Sample& sample) {
     return sample.time < -end_slack * duration || sample.time > (1 + end_slack) * duration;
   });
   if (samples.empty()) {
     throw InputError(trajectory.path,
-                     fmt::format("no row has a time from {} to {}", model.start_time.value(),
+                     fmt::format("no row has a time from {} to {}", model.start_time(),
                                  physical_time(model, duration)));
   }
   Score result{model, norm, find_truth(model, norm), std::move(trajectory), "completed"};

@@ -79,13 +79,13 @@ std::string score_json(const Score& score) {
 
 std::string score_summary(const Score& score) {
   if (!score.measures) return "";
-  return printable(fmt::format("{}: {} rows of {}", score.model.name,
+  return printable(fmt::format("{}: {} rows of {}", score.model.name(),
                                grouped(score.trajectory.samples.size()), score.trajectory.path)) +
          "\n\n" + to_text(measures_table(score));
 }
 
 Report score_report(const Score& score) {
-  Report report{score.model.name, score.trajectory.path + " against the event-based reference"};
+  Report report{score.model.name(), score.trajectory.path + " against the event-based reference"};
   report.files = {{"results.json", score_json(score)}};
   std::vector<std::string> warnings = score.warnings;
   if (!score.problem.empty()) warnings.insert(warnings.begin(), score.problem);
@@ -94,7 +94,7 @@ Report score_report(const Score& score) {
   report.add(comparison(score));
   report.add(Report::Heading{"To repeat it"});
   report.add(Report::Code{repeat_command(score)});
-  report.add(Report::Code{score.model.source.text});
+  report.add(Report::Code{score.model.source().text});
   return report;
 }
 

@@ -2,10 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "carom/reference.hpp"
+#include "compare/method.hpp"
 #include "compare/truth.hpp"
 #include "compare/words.hpp"
 #include "lib/error.hpp"
-#include "reference/reference.hpp"
+#include "lib/precision.hpp"
 
 namespace carom::compare {
 namespace {
@@ -102,10 +106,10 @@ Simulation simulate(const Model& model, const Method& method, const MethodOption
   if (options.step) require_positive(*options.step, "--step");
   if (options.tolerance) require_positive(*options.tolerance, "--tol");
   if (digits) require_digits(*digits);
-  if (const auto reason = method.obstacle_for(model)) throw InputError(*reason);
+  if (const auto reason = obstacle_for(method, model)) throw InputError(*reason);
 
   std::optional<Solution> truth;
-  if (options.estimate_error && !method.estimates_its_error) {
+  if (options.estimate_error && !abilities_of(method).estimates_its_error) {
     RunSettings settings{.keep = std::min(options.run.keep, Keep::impacts),
                          .progress = options.run.progress};
     truth = reference::solve(model, {.estimate_error = true, .run = settings});
@@ -113,12 +117,13 @@ Simulation simulate(const Model& model, const Method& method, const MethodOption
   Simulation simulation{model, method.name};
   Solution& solution = simulation.result.rounded;
   if (digits <= std::numeric_limits<double>::digits10) {
-    const bool is_blind = method.stiffness == Stiffness::frozen && !method.solve_to_digits;
+    const bool is_blind =
+        method.stiffness == Stiffness::frozen && !abilities_of(method).solve_to_digits;
     solution = is_blind && truth && never_leaves_contact(*truth)
                    ? solve_as_far_as(*truth, model, method, options)
                    : method.solve(model, options);
-  } else if (method.solve_to_digits) {
-    simulation.result = method.solve_to_digits(model, *digits, options);
+  } else if (abilities_of(method).solve_to_digits) {
+    simulation.result = abilities_of(method).solve_to_digits(model, *digits, options);
     if (solution.tolerance > std::pow(10, -*digits)) {
       solution.warnings.push_back(
           fmt::format("at the tolerance {}, not all of the {} digits are right; --tol lowers it",
@@ -132,6 +137,13 @@ Simulation simulate(const Model& model, const Method& method, const MethodOption
   }
   if (truth) check_against(*truth, model, simulation);
   warn_of_unused(method, options, solution);
+  if (options.run.backend == Backend::native && solution.backend == "interpreter" &&
+      std::ranges::none_of(solution.warnings,
+                           [](auto& text) { return text.starts_with("the interpreter ran"); })) {
+    solution.warnings.emplace_back(
+        "the interpreter ran, since there is no compiler, or no native code for this method, "
+        "precision or size of model");
+  }
   simulation.command = repeat_command(model, method, options, digits, solution);
   return simulation;
 }

@@ -15,7 +15,7 @@ void add_numbers(const Simulation& simulation, const Source& source, Json& json)
   const Model& model = simulation.model;
   const Solution& solution = simulation.solution();
   json["time"] = source.time;
-  json["state"] = by_name(model.state_names, source.state);
+  json["state"] = by_name(model.state_names(), source.state);
   json["impact_count"] = solution.impact_count;
   json["impacts"] = impacts_json(model, solution, source);
 }
@@ -34,7 +34,7 @@ Table state_table(const Simulation& simulation, std::size_t most) {
   return with_digits(simulation, [&](const auto& source) {
     Table table{{"state", "value"}, {{"t", cell_of(source.time)}}};
     for (std::size_t i = 0; i < std::min(most, source.state.size()); ++i) {
-      table.rows.push_back({simulation.model.state_names[i], cell_of(source.state[i])});
+      table.rows.push_back({simulation.model.state_names()[i], cell_of(source.state[i])});
     }
     if (source.state.size() > most) table.rows.push_back({"...", ""});
     return table;
@@ -47,7 +47,7 @@ Table impact_table(const Simulation& simulation, std::size_t ends) {
   Table table{{"impact", "t", "contacts"}};
   for (const char* side : {"_before", "_after"}) {
     for (std::size_t i = 0; ends == 0 && i < model.size(); ++i) {
-      table.header.push_back(model.state_names[i] + side);
+      table.header.push_back(model.state_names()[i] + side);
     }
   }
   with_digits(simulation, [&](const auto& source) {
@@ -71,7 +71,7 @@ Table impact_table(const Simulation& simulation, std::size_t ends) {
 
 Table trajectory_table(const Model& model, const Solution& solution) {
   Table table{{"t"}};
-  table.header.insert(table.header.end(), model.state_names.begin(), model.state_names.end());
+  table.header.insert(table.header.end(), model.state_names().begin(), model.state_names().end());
   for (const Sample& sample : samples_of(solution.trajectory, samples_in_csv)) {
     auto& cells = table.rows.emplace_back(1, Cell::exact(physical_time(model, sample.time)));
     for (const double value : sample.state) cells.push_back(Cell::exact(value));
@@ -128,7 +128,7 @@ std::string simulation_summary(const Simulation& simulation) {
   constexpr std::size_t most_states = 24;
   constexpr std::size_t impacts_at_each_end = 5;
   std::string text =
-      fmt::format("{}\n{}\n\n{}", printable(simulation.model.name), headline(simulation),
+      fmt::format("{}\n{}\n\n{}", printable(simulation.model.name()), headline(simulation),
                   to_text(state_table(simulation, most_states)));
   if (!simulation.solution().impacts.empty()) {
     text += '\n' + to_text(impact_table(simulation, impacts_at_each_end));
@@ -139,7 +139,7 @@ std::string simulation_summary(const Simulation& simulation) {
 Report simulation_report(const Simulation& simulation) {
   constexpr std::size_t most_rows = 200;
   const Solution& solution = simulation.solution();
-  Report report{simulation.model.name, headline(simulation)};
+  Report report{simulation.model.name(), headline(simulation)};
   report.files = {{"results.json", simulation_json(simulation)},
                   {"trajectory.csv", to_csv(trajectory_table(simulation.model, solution))},
                   {"impacts.csv", to_csv(impact_table(simulation, 0))}};
@@ -152,7 +152,7 @@ Report simulation_report(const Simulation& simulation) {
   report.add(Report::Folded{"Impacts", impact_table(simulation, most_rows / 2)});
   report.add(Report::Heading{"To repeat it"});
   report.add(Report::Code{simulation.command});
-  report.add(Report::Code{simulation.model.source.text});
+  report.add(Report::Code{simulation.model.source().text});
   return report;
 }
 

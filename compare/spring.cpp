@@ -5,8 +5,8 @@
 namespace carom::compare {
 
 std::optional<std::string> needs_mechanics(const Model& model) {
-  if (model.is_mechanical()) return std::nullopt;
-  return model.source.path + ": this method needs a model in the mechanical form, with [mechanics]";
+  if (model->is_mechanical()) return std::nullopt;
+  return place_of(model) + ": this method needs a model in the mechanical form, with [mechanics]";
 }
 
 std::vector<Solution> solve_with_springs(const std::vector<Job>& jobs) {
@@ -16,7 +16,7 @@ std::vector<Solution> solve_with_springs(const std::vector<Job>& jobs) {
     // The projected field's velocity part is the spring and damper.
     auto system = timefreeze::freeze(*model, {options.k, timefreeze::Auxiliary::projected});
     for (SparseVector& field : system.contact_fields) {
-      std::erase_if(field, [count = model->position_count](const Entry& entry) {
+      std::erase_if(field, [count = (*model)->position_count](const Entry& entry) {
         return entry.index < count;
       });
     }

@@ -1,24 +1,48 @@
-#include "compare/study.hpp"
+#include "carom/study.hpp"
 
 #include <fmt/format.h>
 
+#include "compare/method.hpp"
+#include "compare/row_runner.hpp"
 #include "compare/study_plan.hpp"
 #include "compare/study_schedule.hpp"
+#include "compare/truth.hpp"
 #include "lib/error.hpp"
+#include "timefreeze/frozen_system.hpp"
 
 namespace carom::compare {
 namespace {
 
-std::vector<Variant> load_variants(const Model& model, const std::vector<Sweep>& sweeps) {
-  if (sweeps.empty()) return {{.model = model}};
-  if (model.source.text.empty()) throw InputError("a sweep needs a model that was read from text");
-  std::vector<Variant> variants;
-  for (const Overrides& values : combinations(sweeps)) {
-    ModelSource source = model.source;
+/// Each combination of swept values, with its reference solution.
+void add_variants(Study& study) {
+  constexpr std::size_t most_bytes = std::size_t{2} << 30U;
+  constexpr std::size_t bytes_per_state = 2000;  // of a model's graph, roughly
+  const StudyOptions& options = study.options;
+  std::size_t bytes = 0;
+  const auto count = [&](std::size_t more) {
+    if ((bytes += more) <= most_bytes) return;
+    throw InputError(
+        fmt::format("the swept models and their references are over the limit of {} "
+                    "GiB; sweep fewer values at a time",
+                    most_bytes >> 30U));
+  };
+  const std::vector<Overrides> all = combinations(options.sweeps);
+  count(all.size() * study.model.size() * bytes_per_state);
+  for (const Overrides& values : all) {
+    stop_if_asked(options);
+    ModelSource source = study.model.source();
     source.overrides.insert(source.overrides.end(), values.begin(), values.end());
-    variants.push_back({values, parse_model(source)});
+    study.variants.push_back({values, values.empty() ? study.model : parse_model(source)});
   }
-  return variants;
+  RunSettings settings;
+  settings.progress = [&](double /*share*/) {
+    stop_if_asked(options);
+    if (options.progress) options.progress(0, "reference");
+  };
+  for (Variant& variant : study.variants) {
+    variant.truth = find_truth(variant.model, options.norm, settings);
+    count(variant.truth.solution.trajectory.bytes());
+  }
 }
 
 void collect_warnings(Study& study) {
@@ -39,7 +63,7 @@ void collect_warnings(Study& study) {
   const Model& model = study.variants[study.shown_variant()].model;
   bool freezes = false;
   for (const Method& method : study.options.methods) {
-    const auto reason = method.obstacle_for(model);
+    const auto reason = obstacle_for(method, model);
     if (reason) all.push_back(fmt::format("{} does not apply: {}", method.name, *reason));
     freezes = freezes || (!reason && method.stiffness == Stiffness::frozen);
   }
@@ -52,12 +76,6 @@ void collect_warnings(Study& study) {
 
 }  // namespace
 
-Spread spread_of(std::vector<double> values) {
-  std::ranges::sort(values);
-  const std::size_t count = values.size();
-  return {values.at(0), (values[(count - 1) / 2] + values[count / 2]) / 2, values.back()};
-}
-
 std::size_t Study::shown_variant() const {
   for (std::size_t i = 0; i < variants.size(); ++i) {
     if (variants[i].truth.solution.completed()) return i;
@@ -67,11 +85,19 @@ std::size_t Study::shown_variant() const {
 
 Study run_study(const Model& model, const StudyOptions& options) {
   check_options(options);
-  Study study{model, options, load_variants(model, options.sweeps)};
-  for (Variant& variant : study.variants) {
-    RunSettings settings;
-    if (options.progress) settings.progress = [&](double) { options.progress(0, "reference"); };
-    variant.truth = find_truth(variant.model, options.norm, settings);
+  if (!options.sweeps.empty() && model.source().text.empty()) {
+    throw InputError(
+        model.name(),
+        "a sweep needs a model that was read from text; build one model for each value");
+  }
+  Study study{model, options};
+  try {
+    add_variants(study);
+  } catch (const Interruption&) {
+    return {.model = model,
+            .options = options,
+            .problem = "interrupted before the references were solved, so there are no rows",
+            .was_interrupted = true};
   }
   const Variant& shown = study.variants[study.shown_variant()];
   study.problem = shown.truth.problem;
@@ -83,7 +109,13 @@ Study run_study(const Model& model, const StudyOptions& options) {
   if (const auto reason = timefreeze::obstacle(shown.model); reason && options.methods.empty()) {
     study.warnings.push_back("time-freezing is left out: " + *reason);
   }
+  const std::size_t planned = study.rows.size();
   run_rows(study);
+  if (study.was_interrupted) {
+    study.problem =
+        fmt::format("interrupted: the {} finished rows of {} are kept{}", study.rows.size(),
+                    planned, options.errors_only ? "" : ", and some have no seconds");
+  }
   return study;
 }
 

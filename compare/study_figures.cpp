@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numeric>
 
 #include "compare/curves.hpp"
@@ -29,6 +30,7 @@ class StudyFigures {
 
   std::vector<Figure> all() const {
     std::vector<Figure> figures{error_against_evaluations()};
+    if (study_.was_interrupted) return figures;
     if (options_.ks.size() > 1 &&
         std::ranges::any_of(curves_, [](auto& c) { return c.k.has_value(); })) {
       if (Figure figure = error_against_k(); figure.has_points()) figures.push_back(figure);
@@ -165,8 +167,7 @@ class StudyFigures {
     const Axis cost{"evaluations of the right-hand side", true};
     Panel path{.x = cost, .y = {"trajectory error", true}, .floor = floor_};
     Panel times{.x = cost, .y = {"largest error of an impact time", true}};
-    const double time_floor =
-        variant_.model.duration.value() * std::numeric_limits<double>::epsilon();
+    const double time_floor = variant_.model.duration() * std::numeric_limits<double>::epsilon();
     for (const Curve* curve : best_) {
       for (Panel* panel : {&path, &times}) {
         panel->lines.push_back({label_of(*curve), Stroke::marked_line, curve->method});
@@ -201,7 +202,7 @@ class StudyFigures {
     }
     const Solution solution = timefreeze::solve(
         model, {.scheme = timefreeze::Scheme::located,
-                .k = model.stiffness.value_or(options_.ks[options_.ks.size() / 2]),
+                .k = model->stiffness.value_or(options_.ks[options_.ks.size() / 2]),
                 .auxiliary = options_.auxiliary,
                 .run = {.keep = Keep::trajectory, .max_impacts = 1000}});
     Figure figure = trajectory_figure(model, solution);
@@ -253,7 +254,7 @@ class StudyFigures {
 }  // namespace
 
 std::string terminal_error_label(const Model& model) {
-  return fmt::format("terminal error E({:.12g})", (model.start_time + model.duration).value());
+  return fmt::format("terminal error E({:.12g})", (model->start_time + model->duration).value());
 }
 
 std::vector<Figure> study_figures(const Study& study) {

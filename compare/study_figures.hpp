@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "carom/study.hpp"
 #include "compare/figure.hpp"
-#include "compare/study.hpp"
 
 namespace carom::compare {
 

@@ -42,7 +42,7 @@ Json reference_json(const Variant& variant) {
   return {{"sweep", swept_values(variant)},
           {"status", name_of(solution.status)},
           {"time", solution.time},
-          {"state", by_name(variant.model.state_names, solution.state)},
+          {"state", by_name(variant.model.state_names(), solution.state)},
           {"impact_count", solution.impact_count},
           {"floor", solution.completed() ? Json(truth.floor) : Json()},
           {"chaotic", truth.is_chaotic},
@@ -105,14 +105,17 @@ Cell cell_of(const Json& value) {
 std::string study_json(const Study& study) {
   const Findings findings = findings_of(study);
   Json json = json_header("study");
-  json.update({{"status", name_of(study.variants[study.shown_variant()].truth.solution.status)},
-               {"message", study.problem},
-               {"warnings", study.warnings},
-               {"findings", findings.sentences},
-               {"timing_backend", word_for(study.timing_backend)},
-               {"repeat", study_command(study)},
-               {"model", to_json(study.model)},
-               {"options", options_json(study.options)}});
+  json.update(
+      {{"status", study.was_interrupted
+                      ? "interrupted"
+                      : name_of(study.variants[study.shown_variant()].truth.solution.status)},
+       {"message", study.problem},
+       {"warnings", study.warnings},
+       {"findings", findings.sentences},
+       {"timing_backend", word_for(study.timing_backend)},
+       {"repeat", or_null(study_command(study))},
+       {"model", to_json(study.model)},
+       {"options", options_json(study.options)}});
   for (const char* key : {"references", "methods", "rows"}) json[key] = Json::array();
   for (const Variant& variant : study.variants)
     json["references"].push_back(reference_json(variant));

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numbers>
 
+#include "compare/method.hpp"
 #include "lib/error.hpp"
 #include "lib/precision.hpp"
 
@@ -21,14 +23,14 @@ std::vector<double> default_ks(const Variant& variant, bool only_one) {
   // The best k is usually near the one whose frozen phase is a third of a flight: a softer spring
   // wastes steps on the frozen phases, and a stiffer one is not resolved.
   const double flights = static_cast<double>(variant.truth.solution.impact_count + 1);
-  const double flight = variant.model.duration.value() / flights;
+  const double flight = variant.model.duration() / flights;
   const double centre = std::round(2 * std::log10(3 * std::numbers::pi / flight));
-  if (only_one) return {variant.model.stiffness.value_or(power_of_ten(centre))};
+  if (only_one) return {variant.model->stiffness.value_or(power_of_ten(centre))};
   constexpr int decades_each_way = 3;
   std::vector<double> ks;
   for (int i = -decades_each_way; i <= decades_each_way; ++i)
     ks.push_back(power_of_ten(centre + i));
-  if (const auto own = variant.model.stiffness; own && std::ranges::count(ks, *own) == 0) {
+  if (const auto own = variant.model->stiffness; own && std::ranges::count(ks, *own) == 0) {
     ks.insert(std::ranges::upper_bound(ks, *own), *own);
   }
   return ks;
@@ -113,7 +115,7 @@ void choose_defaults(const Variant& variant, StudyOptions& options) {
     for (const char* name :
          {"freeze-euler", "freeze-rk4", "freeze-located", "spring-rk4", "moreau", "event-dopri5"}) {
       const Method& method = method_named(name);
-      if (!method.obstacle_for(variant.model)) options.methods.push_back(method);
+      if (!obstacle_for(method, variant.model)) options.methods.push_back(method);
     }
   }
   if (options.ks.empty()) options.ks = default_ks(variant, !options.sweeps.empty());

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "compare/study.hpp"
+#include "carom/study.hpp"
 
 // What a study will run.
 namespace carom::compare {

@@ -1,6 +1,10 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "compare/findings.hpp"
+#include "compare/method.hpp"
+#include "compare/output_folder.hpp"
 #include "compare/study_figures.hpp"
 #include "compare/study_output.hpp"
 #include "compare/words.hpp"
@@ -56,8 +60,11 @@ std::vector<const Row*> rows_of(const Study& study, bool finest_only) {
 
 }  // namespace
 
-std::string study_command(const Study& study) {
+std::optional<std::string> study_command(const Study& study) {
   const StudyOptions& options = study.options;
+  const auto is_own = [](const Method& method) { return !abilities_of(method).solve; };
+  if (study.model.source().text.empty() || std::ranges::any_of(options.methods, is_own))
+    return std::nullopt;
   std::vector<std::string> words;
   const auto add = [&](const char* flag, const auto& list) {
     if (!list.empty()) words.insert(words.end(), {flag, fmt::format("{}", fmt::join(list, ","))});
@@ -84,12 +91,13 @@ std::string study_command(const Study& study) {
 
 std::string study_summary(const Study& study) {
   if (study.rows.empty()) return "";
-  std::vector<const Row*> rows = rows_of(study, study.rows.size() > most_rows_on_a_screen);
+  const bool is_digest = study.rows.size() > most_rows_on_a_screen && !study.was_interrupted;
+  std::vector<const Row*> rows = rows_of(study, is_digest);
   rows.resize(std::min(rows.size(), most_rows_on_a_screen));
-  std::string text = printable(study.model.name) + "\n\n" + to_text(readable(study, rows, false));
+  std::string text = printable(study.model.name()) + "\n\n" + to_text(readable(study, rows, false));
   if (rows.size() < study.rows.size()) {
-    text += fmt::format("({} of {} rows, at the finest resolution; results.csv has all)\n",
-                        rows.size(), study.rows.size());
+    text += fmt::format("({} of {} rows{}; results.csv has all)\n", rows.size(), study.rows.size(),
+                        is_digest ? ", at the finest resolution" : "");
   }
   text += '\n';
   for (const std::string& sentence : findings_of(study).sentences)
@@ -98,11 +106,13 @@ std::string study_summary(const Study& study) {
 }
 
 Report study_report(const Study& study) {
-  Report report{study.model.name, "Accuracy study: each method against the event-based reference"};
+  Report report{study.model.name(),
+                "Accuracy study: each method against the event-based reference"};
   report.files = {{"results.csv", to_csv(study_table(study))}, {"results.json", study_json(study)}};
   report.add(Report::Heading{"Findings"});
-  report.add(
-      Report::List{study.problem.empty() ? study.warnings : std::vector{study.problem}, true});
+  std::vector<std::string> warnings = study.warnings;
+  if (!study.problem.empty()) warnings.insert(warnings.begin(), study.problem);
+  report.add(Report::List{warnings, true});
   if (!study.rows.empty()) {
     report.add(Report::List{findings_of(study).sentences});
     report.add(Report::Paragraph{
@@ -117,12 +127,16 @@ Report study_report(const Study& study) {
                                           rows.size(), study.rows.size()),
                               readable(study, rows, true)});
   }
-  if (!study.model.source.text.empty()) {
+  if (const auto command = study_command(study)) {
     report.add(Report::Heading{"To repeat it"});
-    report.add(Report::Code{study_command(study)});
-    report.add(Report::Code{study.model.source.text});
+    report.add(Report::Code{*command});
+    report.add(Report::Code{study.model.source().text});
   }
   return report;
+}
+
+std::vector<std::string> save_study(const Study& study, const std::filesystem::path& folder) {
+  return OutputFolder(folder).save(study_report(study));
 }
 
 }  // namespace carom::compare

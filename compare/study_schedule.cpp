@@ -3,11 +3,13 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstring>
 #include <map>
 #include <mutex>
 
+#include "compare/method.hpp"
 #include "compare/row_runner.hpp"
 #include "lib/native/compiler.hpp"
 
@@ -29,7 +31,8 @@ std::vector<Batch> batches_of(Study& study) {
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> open;  // by method and budget
   std::vector<Batch> batches;
   for (Row& row : study.rows) {
-    const bool shares = row.budget && study.method_of(row).solve_many && runs_in_lanes > 0;
+    const bool shares =
+        row.budget && abilities_of(study.method_of(row)).solve_many && runs_in_lanes > 0;
     auto [place, is_new] = open.try_emplace({row.method, row.budget.value_or(0)}, batches.size());
     if (is_new || !shares || (batches[place->second].size() + 1) * runs_in_lanes > runs_per_batch) {
       place->second = batches.size();
@@ -37,9 +40,9 @@ std::vector<Batch> batches_of(Study& study) {
     }
     batches[place->second].push_back(&row);
   }
-  // The longest first, so that no thread is left with one at the end.
+  // The shortest first, so that a study that is stopped in its longest runs has all the others.
   std::ranges::stable_sort(batches, {},
-                           [](const Batch& batch) { return -weight_of(*batch.front()); });
+                           [](const Batch& batch) { return weight_of(*batch.front()); });
   return batches;
 }
 
@@ -49,12 +52,22 @@ Backend backend_for_equal_steps(const Study& study) {
   constexpr double operations_per_state = 8;  // in an evaluation, roughly
   double work = 0;
   for (const Row& row : study.rows) {
-    if (row.budget && study.method_of(row).has_native_code) work += weight_of(row);
+    if (row.budget && abilities_of(study.method_of(row)).has_native_code) work += weight_of(row);
   }
   work *= study.options.nearby * operations_per_state * static_cast<double>(study.model.size());
   // One kernel for single runs, and one for lanes.
-  const bool repays = work > 2 * operations_per_compilation;
+  const bool repays = work > 2 * native::operations_per_compilation;
   return repays && native::has_compiler() ? Backend::native : Backend::interpreter;
+}
+
+/// Seconds are compared in one plot, so they come from a back end that every method has.
+Backend backend_for_timing(const StudyOptions& options, Backend equal_steps) {
+  const bool all_compile = std::ranges::all_of(options.methods, [&](const Method& method) {
+    return abilities_of(method).has_native_code &&
+           (method.resolution == Resolution::step || options.backend == Backend::native);
+  });
+  const bool is_native = all_compile && equal_steps == Backend::native && native::has_compiler();
+  return is_native ? Backend::native : Backend::interpreter;
 }
 
 /// Every part of a row, in one order for writing and for reading.
@@ -113,35 +126,47 @@ void run_rows(Study& study) {
     if (options.progress) options.progress(done / total, study.method_of(row).name);
   };
 
+  std::atomic<bool> was_stopped = false;
+  const auto until_stopped = [&](const auto& work) {
+    try {
+      work();
+    } catch (const Interruption&) {
+      was_stopped = true;
+    }
+  };
+
   const Backend equal_steps = backend_for_equal_steps(study);
   std::atomic<std::size_t> next = 0;
   tbb::task_arena arena(options.threads > 0 ? options.threads : tbb::task_arena::automatic);
   arena.execute([&] {
     tbb::parallel_for(0, arena.max_concurrency(), [&](int /*worker*/) {
-      for (std::size_t i = next++; i < own.size(); i = next++) {
-        measure_rows(study, *own[i], own[i]->front()->budget ? equal_steps : options.backend);
-        for (const Row* row : *own[i]) report(*row);
-      }
+      until_stopped([&] {
+        for (std::size_t i = next++; i < own.size(); i = next++) {
+          stop_if_asked(options);
+          measure_rows(study, *own[i], own[i]->front()->budget ? equal_steps : options.backend);
+          for (const Row* row : *own[i]) report(*row);
+        }
+      });
     });
   });
 
-  // Seconds are compared in one plot, so they come from a back end that every method has.
-  const bool all_compile = std::ranges::all_of(options.methods, [&](const Method& method) {
-    return method.has_native_code &&
-           (method.resolution == Resolution::step || options.backend == Backend::native);
-  });
-  const bool times_native = all_compile && equal_steps == Backend::native && native::has_compiler();
-  study.timing_backend = times_native ? Backend::native : Backend::interpreter;
+  study.timing_backend = backend_for_timing(options, equal_steps);
   if (!options.errors_only) {
     if (cluster.size > 1) cluster.gather("");  // waits until no rank's threads are busy
-    for (const Batch* batch : own) {
-      for (Row* row : *batch) {
-        time_row(study, *row, study.timing_backend);
-        report(*row);
+    until_stopped([&] {
+      for (const Batch* batch : own) {
+        for (Row* row : *batch) {
+          stop_if_asked(options);
+          time_row(study, *row, study.timing_backend);
+          report(*row);
+        }
       }
-    }
+    });
   }
   if (cluster.size > 1) exchange_rows(cluster, batches);
+  const std::size_t unfinished =
+      std::erase_if(study.rows, [](const Row& row) { return row.status.empty(); });
+  study.was_interrupted = was_stopped || unfinished > 0;
 }
 
 }  // namespace carom::compare

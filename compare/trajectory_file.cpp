@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cctype>
 #include <numeric>
 
@@ -31,7 +32,7 @@ std::string lowered(std::string text) {
 class ColumnFinder {
  public:
   ColumnFinder(const Model& model, const NumberTable& table) : table_(table), names_{"t"} {
-    names_.insert(names_.end(), model.state_names.begin(), model.state_names.end());
+    names_.insert(names_.end(), model.state_names().begin(), model.state_names().end());
   }
 
   std::vector<std::size_t> columns(std::vector<std::string>& warnings) const {
@@ -45,10 +46,13 @@ class ColumnFinder {
           std::ranges::count_if(line->cells, [&](auto& cell) { return meaning(cell).has_value(); });
       if (fits && known > 0) return by_name(*line, warnings);
       if (static_cast<std::size_t>(known) < names_.size() || line->is_comment) continue;
-      throw InputError(table_.place(*line),
-                       fmt::format("the header has {} columns, but line {} has {}; if commas are "
-                                   "both decimal and separators, save with semicolons",
-                                   line->cells.size(), table_.rows.front().number, width));
+      throw InputError(
+          table_.place(*line),
+          fmt::format("the header has {} columns, but line {} has {}; {}", line->cells.size(),
+                      table_.rows.front().number, width,
+                      width < line->cells.size()
+                          ? "a column is empty"
+                          : "if commas are both decimal and separators, save with semicolons"));
     }
     if (!table_.heading.empty()) {
       const CsvLine& last = table_.heading.back();
@@ -132,9 +136,9 @@ ForeignTrajectory parse_trajectory(const Model& model, std::string_view text,
   const auto columns = ColumnFinder(model, table).columns(trajectory.warnings);
   for (const CsvLine& row : table.rows) {
     Sample sample{table.value(row, columns[0])};
-    if (!model.start_time.is_zero()) {
+    if (!model->start_time.is_zero()) {
       sample.time =
-          (Expression::decimal(table.digits(row, columns[0]).value()) - model.start_time).value();
+          (Expression::decimal(table.digits(row, columns[0]).value()) - model->start_time).value();
     }
     if (!trajectory.samples.empty() && sample.time < trajectory.samples.back().time) {
       throw InputError(table.place(row), fmt::format("the time in column {} falls back to {}",

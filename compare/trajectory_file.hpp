@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "compare/path_figures.hpp"
-#include "lib/model.hpp"
+#include "lib/equations.hpp"
 
 namespace carom::compare {
 

@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "reference/reference.hpp"
+#include "carom/reference.hpp"
+#include "lib/precision.hpp"
 
 namespace carom::compare {
 namespace {
@@ -21,7 +22,7 @@ std::optional<double> find_working_end_time(const Model& model, double reached,
     const double elapsed =
         std::stod(fmt::format("{:.2g}", std::floor(share * reached / grid) * grid));
     if (reference::solve(with_duration(model, elapsed), {.run = settings}).completed()) {
-      return (model.start_time + elapsed).value();
+      return (model->start_time + elapsed).value();
     }
   }
   return std::nullopt;
@@ -31,8 +32,8 @@ void warn_of_impact_near_end(const Model& model, Truth& truth) {
   const auto& impacts = truth.solution.impacts;
   constexpr double near = 1e-3;  // of a mean flight: about what equal steps shift an impact by
   if (impacts.empty()) return;
-  const double flight = model.duration.value() / static_cast<double>(impacts.size());
-  if (model.duration.value() - impacts.back().elapsed > near * flight) return;
+  const double flight = model.duration() / static_cast<double>(impacts.size());
+  if (model.duration() - impacts.back().elapsed > near * flight) return;
   truth.warnings.push_back(fmt::format(
       "the impact at t = {:.15g} is at or just before end_time, so a method that is slightly late "
       "has the whole jump as its terminal error; read trajectory_error, or move end_time",
@@ -40,11 +41,6 @@ void warn_of_impact_near_end(const Model& model, Truth& truth) {
 }
 
 }  // namespace
-
-Model with_duration(Model model, double elapsed) {
-  model.duration = elapsed;
-  return model;
-}
 
 Truth find_truth(const Model& model, Norm norm, const RunSettings& settings) {
   reference::Options options{.estimate_error = true, .run = settings};

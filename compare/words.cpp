@@ -16,10 +16,10 @@ std::string shell_quoted(const std::string& word) {
 
 std::string command_line(const std::string& command, const Model& model,
                          const std::vector<std::string>& more) {
-  const std::string& path = model.source.path;
+  const std::string& path = model.source().path;
   std::string line =
       "carom " + command + " " + shell_quoted(path.starts_with('-') ? "./" + path : path);
-  for (const auto& [name, value] : model.source.overrides) {
+  for (const auto& [name, value] : model.source().overrides) {
     line.append(" --set ").append(shell_quoted(std::string(name).append("=").append(value)));
   }
   for (const std::string& word : more) line.append(" ").append(shell_quoted(word));

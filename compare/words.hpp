@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "compare/study.hpp"
+#include "carom/study.hpp"
 
 // How options are spelled, on the command line and in results.
 namespace carom::compare {

@@ -1,28 +1,27 @@
-// Adds a method to a study: symplectic Euler that flips the velocity below the floor.
+// Adds a method to a study: symplectic Euler, with an impact after each step that ends in a wall.
+#include <carom/carom.hpp>
 #include <cstdio>
 
-#include "compare/study_output.hpp"
+using namespace carom::compare;
 
-carom::Solution flip_euler(const carom::Model& model,
-                           const carom::compare::MethodOptions& options) {
-  carom::Evaluator<double> rates(model.flow());
+carom::Solution flip_euler(const carom::Model& model, const MethodOptions& options) {
+  Dynamics dynamics(model);
   carom::Solution result{.state = model.initial_state()};
   std::vector<double>& x = result.state;
-  for (const double end = model.duration.value(); result.elapsed < end; ++result.evaluations) {
-    const double h = std::min(*options.step, end - result.elapsed);
-    rates.run(x, result.elapsed);
-    x[1] += h * rates[1];
-    if (x[0] < 0 && x[1] < 0) x[1] *= -model.contacts[0].restitution.value();
+  for (double& t = result.elapsed; t < model.duration(); ++result.evaluations) {
+    const double h = std::min(*options.step, model.duration() - t);
+    x[1] += h * dynamics.rates(x, t)[1];
     x[0] += h * x[1];
-    result.elapsed += h;
+    t += h;
+    const bool hits = dynamics.gaps(x, t)[0] < 0 && dynamics.gap_rates(x, t)[0] < 0;
+    if (hits) x = dynamics.after_impact(0, x, t);
   }
   return result;
 }
 
-int main() {
-  using namespace carom::compare;
+int main(int count, char** words) {
+  const carom::Model model = carom::load_model(count > 1 ? words[1] : "ball.toml");
   const Method mine{.name = "flip-euler", .stages = 1, .solve = flip_euler};
-  const Study study = run_study(carom::load_model("examples/ball.toml"),
-                                {.methods = {mine, method_named("moreau")}});
+  const Study study = run_study(model, {.methods = {mine, method_named("moreau")}});
   std::fputs(study_summary(study).c_str(), stdout);
 }

@@ -1,9 +1,11 @@
 add_library(carom_lib STATIC
+  builder.cpp
   calculus.cpp
   crossing_search.cpp
   decimal.cpp
   dopri5_stepper.cpp
   endings.cpp
+  equations.cpp
   error.cpp
   expression.cpp
   flight.cpp
@@ -23,6 +25,10 @@ add_library(carom_lib STATIC
   tape.cpp
   taylor_stepper.cpp
   text_file.cpp
-  toml_document.cpp)
+  toml_document.cpp
+  toml_text.cpp
+  trajectory.cpp)
 carom_configure(carom_lib)
-target_link_libraries(carom_lib PRIVATE ${CMAKE_DL_LIBS} Eigen3::Eigen tomlplusplus::tomlplusplus PUBLIC ${CAROM_MPFR} ${CAROM_GMP} ${CAROM_MD})
+target_include_directories(carom_lib PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(carom_lib PRIVATE ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:Eigen3::Eigen>
+  tomlplusplus::tomlplusplus carom_linked::mpfr carom_linked::gmp carom_linked::md)

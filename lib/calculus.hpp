@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "lib/expression.hpp"
+#include "lib/graph.hpp"
 
 // Transformations from graph to graph.
 namespace carom {

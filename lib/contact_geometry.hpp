@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "lib/calculus.hpp"
-#include "lib/model.hpp"
+#include "lib/equations.hpp"
 #include "lib/tape.hpp"
 
 namespace carom {
@@ -18,7 +18,7 @@ class ContactGeometry {
   using Row = std::map<std::size_t, Real>;
 
   explicit ContactGeometry(const Model& model) : model_(model) {
-    for (const Contact& contact : model.contacts) {
+    for (const Contact& contact : model->contacts) {
       std::vector<Expression> roots{contact.rate, contact.inverse_mass};
       for (const Entry& entry : contact.normal) roots.push_back(entry.value);
       for (const Entry& entry : contact.response) roots.push_back(entry.value);
@@ -38,7 +38,7 @@ class ContactGeometry {
   template <class Visit>
   void for_normal(std::size_t contact, Visit visit) const {
     std::size_t root = 2;
-    for (const Entry& entry : model_.contacts[contact].normal) {
+    for (const Entry& entry : model_->contacts[contact].normal) {
       visit(entry.index, values_[contact][root++]);
     }
   }
@@ -46,8 +46,8 @@ class ContactGeometry {
   /// Calls `visit(position, value)` for each entry of M^-1 n.
   template <class Visit>
   void for_response(std::size_t contact, Visit visit) const {
-    std::size_t root = 2 + model_.contacts[contact].normal.size();
-    for (const Entry& entry : model_.contacts[contact].response) {
+    std::size_t root = 2 + model_->contacts[contact].normal.size();
+    for (const Entry& entry : model_->contacts[contact].response) {
       visit(entry.index, values_[contact][root++]);
     }
   }

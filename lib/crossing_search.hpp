@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "lib/expression.hpp"
+#include "lib/graph.hpp"
 #include "lib/precision.hpp"
 #include "lib/segment.hpp"
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "lib/wide.hpp"
 
 namespace carom {
@@ -11,7 +13,7 @@ Endings<Real>::Endings(const Model& model, const Precision<Real>& precision,
                        const RunSettings& settings)
     : model_(model),
       settings_(settings),
-      accumulations_(model.contacts.size(), Accumulation<Real>(precision)) {}
+      accumulations_(model->contacts.size(), Accumulation<Real>(precision)) {}
 
 template <class Real>
 std::string Endings<Real>::when(const Real& elapsed) const {
@@ -31,7 +33,7 @@ bool Endings<Real>::impact_is_due(Arrival arrival, Flight<Real>& flight,
     case Arrival::behind:
       solution.end_with(Status::behind_guard,
                         fmt::format("{} is negative after the jump at {}",
-                                    model_.contacts[first(Motion::behind).surface].gap.origin,
+                                    model_->contacts[first(Motion::behind).surface].gap.origin,
                                     when(position.time.value())));
       break;
     case Arrival::step_limit:
@@ -67,7 +69,7 @@ bool Endings<Real>::judge_contact(Flight<Real>& flight, const Position<Real>& po
       solution.warnings.push_back(
           fmt::format("from {} the bounces on '{}' are lost in rounding, so their number is "
                       "undecided; --digits resolves more",
-                      when(position.time.value()), model_.contacts[contact].name));
+                      when(position.time.value()), model_->contacts[contact].name));
     }
   }
   if (auto refusal = impact_refusal(model_, settings_, solution.impact_count)) {
@@ -92,7 +94,7 @@ void Endings<Real>::end_pressed(const Touch<Real>& touch, const Position<Real>& 
   solution.end_with(Status::lasting_contact,
                     fmt::format("'{}' stays closed under force from {}; lasting contact is outside "
                                 "the class of models that Carom solves",
-                                model_.contacts[contact].name, when(position.time.value())));
+                                model_->contacts[contact].name, when(position.time.value())));
 }
 
 template <class Real>
@@ -100,7 +102,7 @@ void Endings<Real>::end_zeno(std::size_t contact, const Real& limit,
                              BasicSolution<Real>& solution) const {
   solution.accumulation_time = physical_time(model_, limit);
   solution.end_with(Status::zeno, fmt::format("impacts on '{}' accumulate at {}",
-                                              model_.contacts[contact].name, when(limit)));
+                                              model_->contacts[contact].name, when(limit)));
 }
 
 #define CAROM_INSTANTIATE(Real) template class Endings<Real>;

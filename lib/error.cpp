@@ -58,6 +58,12 @@ void require_positive(double value, const std::string& what) {
   }
 }
 
+void require_at_most(std::size_t count, std::size_t limit, std::string_view what,
+                     const std::string& place) {
+  if (count <= limit) return;
+  throw InputError(place, fmt::format("{} {} are over the limit of {}", count, what, limit));
+}
+
 void require_tolerance(double tolerance, double epsilon) {
   if (tolerance >= epsilon && tolerance < 1) return;
   throw InputError(fmt::format(

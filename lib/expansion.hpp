@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "lib/backend.hpp"
+#include "carom/solution.hpp"
 #include "lib/native/c_code.hpp"
 #include "lib/native/compiler.hpp"
 #include "lib/native/series_code.hpp"
@@ -52,8 +52,8 @@ class Expansion {
     // A term of a convolution takes the interpreter about half as long as an operation.
     const double operations =
         static_cast<double>((tape.instructions.size() + size_) * order_ * order_) / 4;
-    return static_cast<long>(operations_per_compilation * (1 + terms / terms_per_compilation) /
-                             operations);
+    return static_cast<long>(native::operations_per_compilation *
+                             (1 + terms / terms_per_compilation) / operations);
   }
 
   void load() {

@@ -1,24 +1,37 @@
-#include "lib/expression.hpp"
-
 #include <fmt/format.h>
 
 #include <optional>
+#include <utility>
 
 #include "lib/error.hpp"
+#include "lib/graph.hpp"
 #include "lib/wide.hpp"
 
 namespace carom {
 
-struct Expression::Node {
-  Operation operation = Operation::constant;
-  std::vector<Expression> operands;
-  std::size_t index = 0;
-  std::size_t depth = 0;
-  Wide exact = 0;
+namespace {
+
+struct Constant : Expression::Node {
+  Wide exact;
   double rounded = 0;
 };
 
-namespace {
+const Constant& constant_of(const Expression& a) {
+  if (!a.is_constant()) throw InputError("only a constant expression has a value");
+  return static_cast<const Constant&>(*a.operator->());
+}
+
+Expression make(Expression::Node node) {
+  return Expression(std::make_shared<const Expression::Node>(std::move(node)));
+}
+
+/// An angle past 1e128 has no correct digit, and reducing one of 1e9 digits takes hours.
+Wide folded(Operation operation, const Wide& a, const Wide& b) {
+  const bool is_periodic =
+      operation == Operation::sin || operation == Operation::cos || operation == Operation::tan;
+  if (is_periodic && abs(a) > 1e128) return std::numeric_limits<Wide>::quiet_NaN();
+  return compute(operation, a, b);
+}
 
 /// Nodes are released recursively, so the depth of a graph must fit on the stack.
 constexpr std::size_t deepest_graph = 10'000;
@@ -65,13 +78,13 @@ std::optional<Expression> simplified(Operation operation, const Expression& a,
     case Operation::multiply:
       if (a.is_zero() || is_one(b)) return a;
       if (b.is_zero() || is_one(a)) return b;
-      if (a.identity() == b.identity()) return Expression::apply(Operation::square, a);
+      if (a->identity() == b->identity()) return graph::apply(Operation::square, a);
       break;
     case Operation::divide:
       if (a.is_zero() || is_one(b)) return a;
       break;
     case Operation::negate:
-      if (a.operation() == Operation::negate) return a.operand(0);
+      if (a->operation == Operation::negate) return a->operand(0);
       break;
     case Operation::power: return simplified_power(a, b);
     default: break;
@@ -81,77 +94,94 @@ std::optional<Expression> simplified(Operation operation, const Expression& a,
 
 }  // namespace
 
+namespace graph {
+
+template <class Real>
+Expression exactly(const Real& value) {
+  return Expression(
+      std::make_shared<const Constant>(Constant{{}, Wide(value), static_cast<double>(value)}));
+}
+
+Expression variable(std::size_t index) {
+  return make({.operation = Operation::variable, .index = index});
+}
+
+Expression apply(Operation operation, const Expression& a, const Expression& b) {
+  Allowance::spend();
+  if (a.is_constant() && b.is_constant()) {
+    return exactly(folded(operation, constant_of(a).exact, constant_of(b).exact));
+  }
+  if (auto simpler = simplified(operation, a, b)) return *simpler;
+  const std::size_t depth = 1 + std::max(a->depth, b->depth);
+  if (depth > deepest_graph) {
+    throw TooLarge(fmt::format("a formula is more than {} operations deep", deepest_graph));
+  }
+  return make({.operation = operation, .operands = {a, b}, .depth = depth});
+}
+
+bool are_equal_constants(const Expression& a, const Expression& b) {
+  return a.is_constant() && b.is_constant() && constant_of(a).exact == constant_of(b).exact;
+}
+
+thread_local Allowance* Allowance::innermost = nullptr;
+
+Allowance::Allowance(std::size_t operations)
+    : outer_(std::exchange(innermost, this)), limit_(operations) {}
+
+Allowance::~Allowance() { innermost = outer_; }
+
+void Allowance::spend() {
+  if (innermost == nullptr || ++innermost->spent_ <= innermost->limit_) return;
+  throw TooLarge(
+      fmt::format("the model is too large: working out its equations takes more than "
+                  "{} operations, the limit",
+                  innermost->limit_));
+}
+
+}  // namespace graph
+
 Expression::Expression() {
-  static const auto zero = std::make_shared<const Node>();
+  static const auto zero = std::make_shared<const Constant>();
   node_ = zero;
 }
 
 Expression::Expression(double value)
     : Expression(std::isfinite(value) && value != std::trunc(value * 2) / 2
                      ? decimal(fmt::format("{}", value))
-                     : exactly(value)) {}
+                     : graph::exactly(value)) {}
 
-Expression Expression::decimal(const std::string& digits) { return exactly(Wide(digits)); }
+Expression Expression::decimal(const std::string& digits) {
+  Wide value;
+  if (mpfr_set_str(value.backend().data(), digits.c_str(), 10, MPFR_RNDN) != 0) {
+    throw InputError(fmt::format("'{:.40}' is not a number", digits));
+  }
+  return graph::exactly(value);
+}
 
 Expression Expression::pi() {
-  static const Expression value = exactly<Wide>(acos(Wide(-1)));
+  static const Expression value = graph::exactly<Wide>(acos(Wide(-1)));
   return value;
 }
 
-template <class Real>
-Expression Expression::exactly(const Real& value) {
-  return Expression(std::make_shared<const Node>(
-      Node{.exact = Wide(value), .rounded = static_cast<double>(value)}));
-}
-
-Expression Expression::variable(std::size_t index) {
-  return Expression(
-      std::make_shared<const Node>(Node{.operation = Operation::variable, .index = index}));
-}
-
-Expression Expression::time() {
-  return Expression(std::make_shared<const Node>(Node{.operation = Operation::time}));
-}
-
-Expression Expression::apply(Operation operation, const Expression& a, const Expression& b) {
-  if (a.is_constant() && b.is_constant()) {
-    return exactly(compute(operation, a.node_->exact, b.node_->exact));
-  }
-  if (auto simpler = simplified(operation, a, b)) return *simpler;
-  const std::size_t depth = 1 + std::max(a.node_->depth, b.node_->depth);
-  if (depth > deepest_graph) {
-    throw InputError(fmt::format("a formula is more than {} operations deep", deepest_graph));
-  }
-  return Expression(std::make_shared<const Node>(
-      Node{.operation = operation, .operands = {a, b}, .depth = depth}));
-}
-
-Operation Expression::operation() const { return node_->operation; }
-std::size_t Expression::index() const { return node_->index; }
-
-const Expression& Expression::operand(int which) const {
-  return node_->operands.at(static_cast<std::size_t>(which));
-}
+Expression Expression::time() { return make({.operation = Operation::time}); }
 
 template <class Real>
 Real Expression::value() const {
-  if (!is_constant()) throw std::logic_error("only a constant has a value");
-  if constexpr (std::is_same_v<Real, double>) return node_->rounded;
-  return static_cast<Real>(node_->exact);
+  if constexpr (std::is_same_v<Real, double>) return constant_of(*this).rounded;
+  return static_cast<Real>(constant_of(*this).exact);
 }
 
-bool Expression::is_zero() const { return is_constant() && node_->exact.is_zero(); }
-
-bool Expression::equals_constant(const Expression& other) const {
-  return is_constant() && other.is_constant() && node_->exact == other.node_->exact;
-}
+bool Expression::is_constant() const { return node_->operation == Operation::constant; }
+bool Expression::is_zero() const { return is_constant() && constant_of(*this).exact.is_zero(); }
 
 Expression& Expression::operator+=(const Expression& other) { return *this = *this + other; }
 Expression& Expression::operator-=(const Expression& other) { return *this = *this - other; }
+Expression& Expression::operator*=(const Expression& other) { return *this = *this * other; }
+Expression& Expression::operator/=(const Expression& other) { return *this = *this / other; }
 
 #define CAROM_BINARY(name, operation)                         \
   Expression name(const Expression& a, const Expression& b) { \
-    return Expression::apply(Operation::operation, a, b);     \
+    return graph::apply(Operation::operation, a, b);          \
   }
 CAROM_BINARY(operator+, add)
 CAROM_BINARY(operator-, subtract)
@@ -163,10 +193,10 @@ CAROM_BINARY(min, min)
 CAROM_BINARY(max, max)
 #undef CAROM_BINARY
 
-Expression operator-(const Expression& a) { return Expression::apply(Operation::negate, a); }
+Expression operator-(const Expression& a) { return graph::apply(Operation::negate, a); }
 
 #define CAROM_UNARY(name) \
-  Expression name(const Expression& a) { return Expression::apply(Operation::name, a); }
+  Expression name(const Expression& a) { return graph::apply(Operation::name, a); }
 CAROM_UNARY(sqrt)
 CAROM_UNARY(exp)
 CAROM_UNARY(log)
@@ -182,8 +212,8 @@ CAROM_UNARY(tanh)
 CAROM_UNARY(abs)
 #undef CAROM_UNARY
 
-#define CAROM_INSTANTIATE(Real)                               \
-  template Expression Expression::exactly<Real>(const Real&); \
+#define CAROM_INSTANTIATE(Real)                          \
+  template Expression graph::exactly<Real>(const Real&); \
   template Real Expression::value<Real>() const;
 CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
 #undef CAROM_INSTANTIATE

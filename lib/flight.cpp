@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "lib/tape.hpp"
 #include "lib/wide.hpp"
 

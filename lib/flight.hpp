@@ -1,12 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "lib/crossing_search.hpp"
-#include "lib/model.hpp"
+#include "lib/equations.hpp"
 #include "lib/stepper.hpp"
 #include "lib/surface_monitor.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -15,13 +16,13 @@ class LocatedRun {
  public:
   LocatedRun(const Model& model, Engine engine, const Precision<Real>& precision,
              const RunSettings& settings)
-      : position(position_at_start(model.initial_state<Real>(), precision)),
+      : position(position_at_start(model->initial_state<Real>(), precision)),
         endings(model, precision, settings),
         steps_left(settings.max_steps),
-        end(model.duration.value<Real>()),
+        end(model->duration.value<Real>()),
         model_(model),
         settings_(settings),
-        duration_(model.duration.value<Real>()) {
+        duration_(model->duration.value<Real>()) {
     solution.engine = engine == Engine::taylor ? "taylor" : "dopri5";
     solution.tolerance = static_cast<double>(precision.tolerance);
     if (keeps(Keep::trajectory)) solution.trajectory.add_point(0, position.state);

@@ -1,9 +1,8 @@
-#include "lib/model_file.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "lib/equations.hpp"
 #include "lib/error.hpp"
 #include "lib/scope.hpp"
 #include "lib/text_file.hpp"
@@ -13,7 +12,8 @@ namespace carom {
 namespace {
 
 constexpr std::int64_t model_format = 1;
-constexpr std::size_t largest_model_file = std::size_t{16} << 20U;  // 1,000 balls take 0.1 MiB
+constexpr std::size_t most_controls = 1'000;
+constexpr std::size_t largest_model_file = std::size_t{4} << 20U;  // 1,000 balls take 0.1 MiB
 
 class ModelReader {
  public:
@@ -30,6 +30,13 @@ class ModelReader {
     model_.name = root_.contains("name") ? file_.string(*root_.get("name"), "name")
                                          : std::filesystem::path(source_.path).stem().string();
     const bool mechanical = choose_form();
+    for (const auto& [key, most] : {std::pair("contact", most_contacts),
+                                    {"jump", most_contacts},
+                                    {"control", most_controls}}) {
+      const auto tables = file_.tables(key);
+      if (tables.size() > most)
+        require_at_most(tables.size(), most, fmt::format("{}s", key), file_.place(*tables[most]));
+    }
     declare_names(mechanical);
     read_times();
     if (mechanical) {
@@ -80,6 +87,8 @@ class ModelReader {
         file_.required(section(section_name), key, fmt::format("[{}]", section_name));
     const toml::array& names = file_.list(node, key);
     if (names.empty()) file_.fail(node, fmt::format("{} must not be empty", key));
+    require_at_most(model_.state_names.size() + names.size(), most_states, "states",
+                    file_.place(node));
     for (const toml::node& name : names) {
       model_.state_names.push_back(file_.string(name, fmt::format("each of the {}", key)));
       scope_.add_state(model_.state_names.back(), file_.place(name));
@@ -293,9 +302,8 @@ class ModelReader {
 }  // namespace
 
 Model parse_model(const ModelSource& source) {
-  Model model = build_model(ModelReader(source).read());
-  model.source = source;
-  return model;
+  const graph::Allowance allowance(most_graph_operations);
+  return build_model(ModelReader(source).read(), source);
 }
 
 Model load_model(const std::filesystem::path& path, const Overrides& overrides) {

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "lib/error.hpp"
+#include "lib/pasted.hpp"
 
 namespace carom {
 namespace {
@@ -25,15 +26,6 @@ const std::map<std::string, Operation>& functions() {
 }
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
-/// Whether a name goes on at the front of `text`. Letters of any script count. In UTF-8 the lead
-/// bytes C2 and E2 hold the signs and spaces that get pasted in, and those are no letters.
-bool continues_name(std::string_view text) {
-  if (text.empty() || text.starts_with("×") || text.starts_with("÷")) return false;
-  const auto c = static_cast<unsigned char>(text.front());
-  if (c >= 0x80) return (c != 0xC2 && c != 0xE2) || text.starts_with("µ");
-  return is_digit(text.front()) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-}
 
 /// Recursive descent, with one function for each level of precedence.
 class Parser {
@@ -63,7 +55,7 @@ class Parser {
   Expression product() {
     Expression result = factor();
     while (true) {
-      if (take("*")) {
+      if (take("*") || take_one_of(rest_, pasted_times_signs)) {
         result = result * factor();
       } else if (take("/")) {
         result = result / factor();
@@ -97,31 +89,36 @@ class Parser {
       return inner;
     }
     if (digit_at(0) || (rest_.starts_with('.') && digit_at(1))) return number();
-    if (!continues_name(rest_)) fail("a number, a name or '('");
-    std::string name;
-    for (; continues_name(rest_); rest_.remove_prefix(1)) name += rest_.front();
+    const std::string name(leading_name(rest_));
+    if (name.empty()) fail("a number, a name or '('");
+    rest_.remove_prefix(name.size());
     if (take("(")) return call(name);
     return name == "pi" ? Expression::pi() : lookup_(name);
   }
 
   Expression number() {
-    std::size_t end = 0;
-    const auto skip_digits = [&] {
-      while (digit_at(end)) ++end;
+    std::string text;
+    const auto take_digits = [&] {
+      for (; digit_at(0); rest_.remove_prefix(1)) text += rest_.front();
     };
-    const auto one_of = [&](std::size_t at, std::string_view set) {
-      return at < rest_.size() && set.find(rest_[at]) != std::string_view::npos;
-    };
-    skip_digits();
-    if (one_of(end, ".")) ++end;
-    skip_digits();
-    if (const std::size_t digits = end + (one_of(end + 1, "+-") ? 2 : 1);
-        one_of(end, "eE") && digit_at(digits)) {
-      end = digits;
-      skip_digits();
+    take_digits();
+    if (rest_.starts_with('.')) {
+      text += '.';
+      rest_.remove_prefix(1);
+      take_digits();
     }
-    const std::string text(rest_.substr(0, end));
-    rest_.remove_prefix(end);
+    if (rest_.starts_with('e') || rest_.starts_with('E')) {
+      std::string_view exponent = rest_.substr(1);
+      const bool has_sign = exponent.starts_with('-') || exponent.starts_with('+');
+      const bool is_negative =
+          exponent.starts_with('-') || take_one_of(exponent, pasted_minus_signs);
+      if (has_sign) exponent.remove_prefix(1);
+      if (!exponent.empty() && is_digit(exponent.front())) {
+        text += is_negative ? "e-" : "e";
+        rest_ = exponent;
+        take_digits();
+      }
+    }
     return Expression::decimal(text);
   }
 
@@ -141,19 +138,21 @@ class Parser {
                                    wanted == 1 ? "" : "s", arguments.size()));
     }
     arguments.resize(2);
-    return Expression::apply(found->second, arguments[0], arguments[1]);
+    return graph::apply(found->second, arguments[0], arguments[1]);
   }
 
   bool digit_at(std::size_t at) const { return at < rest_.size() && is_digit(rest_[at]); }
 
   bool take(std::string_view token) {
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(" \t\r\n"), rest_.size()));
+    do {
+      rest_.remove_prefix(std::min(rest_.find_first_not_of(" \t\r\n"), rest_.size()));
+    } while (take_one_of(rest_, pasted_spaces));
     if (!rest_.starts_with(token)) return false;
     rest_.remove_prefix(token.size());
     return true;
   }
 
-  bool take_minus() { return take("-") || take("\u2212"); }
+  bool take_minus() { return take("-") || take_one_of(rest_, pasted_minus_signs); }
 
   [[noreturn]] void fail(std::string_view expected) const {
     if (rest_.empty()) throw InputError(fmt::format("expected {} at the end", expected));
@@ -182,9 +181,7 @@ std::optional<double> number_in(std::string_view text) {
 }
 
 bool is_name(std::string_view text) {
-  if (text.empty() || is_digit(text.front())) return false;
-  while (continues_name(text)) text.remove_prefix(1);
-  return text.empty();
+  return !text.empty() && !is_digit(text.front()) && leading_name(text) == text;
 }
 
 }  // namespace carom

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/expression.hpp"
+#include "lib/graph.hpp"
 
 namespace carom {
 

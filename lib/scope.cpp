@@ -27,20 +27,7 @@ std::string origin_of(const FormulaText& formula) {
 
 }  // namespace
 
-void Scope::add_state(const std::string& name, const std::string& place) {
-  declare(name, {{.place = place}, Expression::variable(state_count_++)});
-}
-
-void Scope::add_control(const std::string& name, const std::string& place) {
-  declare(name, {{.place = place}, Expression::variable(first_control + control_count_++)});
-}
-
-void Scope::add_parameter(const std::string& name, FormulaText definition) {
-  declare(name, {std::move(definition), std::nullopt});
-}
-
-void Scope::declare(const std::string& name, Symbol symbol) {
-  const std::string place = symbol.definition.place;
+void require_name(const std::string& name, const std::string& place) {
   if (!is_name(name)) {
     throw InputError(place, fmt::format("'{}' is not a name: use letters, digits and _, and do "
                                         "not start with a digit",
@@ -49,6 +36,23 @@ void Scope::declare(const std::string& name, Symbol symbol) {
   for (const char* reserved : {"t", "pi", "k_aux", "start_time", "end_time"}) {
     if (name == reserved) throw InputError(place, fmt::format("the name '{}' is reserved", name));
   }
+}
+
+void Scope::add_state(const std::string& name, const std::string& place) {
+  declare(name, {{.place = place}, graph::variable(state_count_++)});
+}
+
+void Scope::add_control(const std::string& name, const std::string& place) {
+  declare(name, {{.place = place}, graph::variable(first_control + control_count_++)});
+}
+
+void Scope::add_parameter(const std::string& name, FormulaText definition) {
+  declare(name, {std::move(definition), std::nullopt});
+}
+
+void Scope::declare(const std::string& name, Symbol symbol) {
+  const std::string place = symbol.definition.place;
+  require_name(name, place);
   if (const auto [other, is_new] = symbols_.emplace(name, std::move(symbol)); !is_new) {
     throw InputError(place, fmt::format("the name '{}' is already in use at {}", name,
                                         other->second.definition.place));
@@ -74,7 +78,7 @@ Expression Scope::look_up(const std::string& name, bool auxiliary) {
   if (name == "t") return Expression::time();
   if (name == "k_aux") {
     if (!auxiliary) throw InputError("k_aux is known only in an auxiliary field");
-    return Expression::variable(state_count_);
+    return graph::variable(state_count_);
   }
   const auto found = symbols_.find(name);
   if (found == symbols_.end()) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/model.hpp"
+#include "lib/equations.hpp"
 
 namespace carom {
 
@@ -15,6 +15,9 @@ struct FormulaText {
   std::string place;  ///< "ball.toml:12"
   std::string role;   ///< "gap of 'floor'"
 };
+
+/// Throws InputError unless `name` may be given to a state, a control or a parameter.
+void require_name(const std::string& name, const std::string& place);
 
 /// The names that a model's formulas may use. Parameters may refer to each other in any order.
 class Scope {

@@ -11,17 +11,17 @@ SmoothForm smooth_form(const std::vector<Expression>& rates) {
   SmoothForm form;
   const auto branch = [&](const Expression& kink) {
     form.kinks.push_back(kink);
-    return Expression::variable(rates.size() + form.kinks.size() - 1);
+    return graph::variable(rates.size() + form.kinks.size() - 1);
   };
   form.rates =
       rewrite(rates, [&](const Expression& node, const Expression& a, const Expression& b) {
-        switch (node.operation()) {
-          case Operation::abs: return branch(node.operand(0)) * a;
-          case Operation::signum: return branch(node.operand(0));
+        switch (node->operation) {
+          case Operation::abs: return branch(node->operand(0)) * a;
+          case Operation::signum: return branch(node->operand(0));
           case Operation::min:
           case Operation::max: {
-            const Expression a_larger = (1 + branch(node.operand(0) - node.operand(1))) / 2;
-            const Expression weight = node.operation() == Operation::max ? a_larger : 1 - a_larger;
+            const Expression a_larger = (1 + branch(node->operand(0) - node->operand(1))) / 2;
+            const Expression weight = node->operation == Operation::max ? a_larger : 1 - a_larger;
             return weight * a + (1 - weight) * b;
           }
           default: return rebuilt(node, a, b);

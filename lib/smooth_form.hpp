@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "lib/expression.hpp"
+#include "lib/graph.hpp"
 
 namespace carom {
 

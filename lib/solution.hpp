@@ -1,113 +1,21 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <string>
-#include <string_view>
-#include <vector>
 
-#include "lib/backend.hpp"
-#include "lib/model.hpp"
-#include "lib/trajectory.hpp"
+#include "carom/solution.hpp"
+#include "lib/equations.hpp"
+#include "lib/segment.hpp"
 
+// What the methods share in making a solution.
 namespace carom {
-
-/// How a run ended. Whatever it is, the solution is valid up to its final time.
-enum class Status {
-  completed,
-  zeno,             ///< Impacts accumulate.
-  lasting_contact,  ///< A contact stays closed under force.
-  behind_guard,     ///< A reset put the state behind a guard, or left it falling through one.
-  no_return,        ///< An auxiliary field did not bring the state back to its surface.
-  impact_limit,
-  step_limit,
-  non_finite,
-};
-
-std::string_view name_of(Status status);
-
-/// What a run keeps. Each level includes those before it.
-enum class Keep { final_state, impacts, trajectory };
-
-/// The settings that mean the same for every method.
-struct RunSettings {
-  Keep keep = Keep::impacts;
-  std::size_t max_impacts = 2'000'000;
-  std::size_t max_steps = 100'000'000;
-  Backend backend = Backend::automatic;
-  /// Called now and then with the share of the run that is done.
-  std::function<void(double)> progress;
-  /// Called with the elapsed physical time and the state at each point that the method computes.
-  std::function<void(double, std::span<const double>)> on_point;
-};
-
-template <class Real>
-struct BasicImpact {
-  Real time;
-  Real elapsed;                       ///< Since the start; keeps its digits on a late clock.
-  std::vector<std::size_t> contacts;  ///< Indices into Model::contacts.
-  std::vector<Real> before, after;
-  bool coupled = false;  ///< Another law for simultaneous contacts would give another answer.
-};
-
-/// A stretch of pseudo time in which an auxiliary field acts.
-template <class Real>
-struct FrozenPhase {
-  Real begin, end;
-};
-
-/// What a time-freezing method knows beyond the physical solution.
-template <class Real>
-struct PseudoSolution {
-  Real final_pseudo_time = 0;
-  std::vector<FrozenPhase<Real>> phases;  ///< One for each impact that is kept.
-  Trajectory<Real> path;  ///< Over pseudo time: the states, and last the clock, from zero.
-};
-
-/// The part of a solution that is the same at every precision.
-struct Outcome {
-  Status status = Status::completed;
-  std::string message;  ///< Why it ended, unless it completed.
-  std::vector<std::string> warnings;
-
-  std::size_t impact_count = 0;
-  std::size_t steps = 0;
-  std::size_t evaluations = 0;  ///< Of the right-hand side; a Taylor step counts one per order.
-  /// The 2-norm distance of the final state from that of a finer solve, where one was made.
-  std::optional<double> error_estimate;
-
-  // The settings that the method ran with, where it has them.
-  std::string engine, auxiliary;
-  std::string backend = "interpreter";  ///< Or "native", or "simd" for a lane of native code.
-  std::optional<double> k, step, tolerance;
-
-  bool completed() const { return status == Status::completed; }
-  void end_with(Status ending, std::string reason) {
-    status = ending;
-    message = std::move(reason);
-  }
-};
-
-template <class Real>
-struct BasicSolution : Outcome {
-  Real time = 0;
-  Real elapsed = 0;
-  std::vector<Real> state;
-  std::optional<Real> accumulation_time;
-  std::vector<BasicImpact<Real>> impacts;
-  Trajectory<Real> trajectory;  ///< Over the elapsed time.
-  std::optional<PseudoSolution<Real>> pseudo;
-};
-
-using Impact = BasicImpact<double>;
-using Solution = BasicSolution<double>;
 
 /// start_time + elapsed, rounded once.
 template <class Real>
 Real physical_time(const Model& model, const Real& elapsed) {
-  if (model.start_time.is_zero()) return elapsed;
-  const bool at_end = elapsed == model.duration.value<Real>();
-  return (model.start_time + (at_end ? model.duration : Expression::exactly(elapsed)))
+  if (model->start_time.is_zero()) return elapsed;
+  const bool at_end = elapsed == model->duration.value<Real>();
+  return (model->start_time + (at_end ? model->duration : graph::exactly(elapsed)))
       .template value<Real>();
 }
 

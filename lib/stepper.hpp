@@ -6,15 +6,13 @@
 #include <span>
 #include <vector>
 
-#include "lib/backend.hpp"
+#include "carom/solution.hpp"
 #include "lib/error.hpp"
-#include "lib/expression.hpp"
+#include "lib/graph.hpp"
 #include "lib/precision.hpp"
 #include "lib/segment.hpp"
 
 namespace carom {
-
-enum class Engine { taylor, dopri5 };
 
 /// `precision` with the tolerance asked for, or else the engine's default.
 /// Throws InputError for a tolerance that cannot be met; it is never changed in silence.

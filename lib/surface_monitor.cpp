@@ -1,5 +1,7 @@
 #include "lib/surface_monitor.hpp"
 
+#include <algorithm>
+
 #include "lib/calculus.hpp"
 #include "lib/interval.hpp"
 #include "lib/series.hpp"

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "lib/expression.hpp"
+#include "lib/graph.hpp"
 #include "lib/position.hpp"
 #include "lib/stepper.hpp"
 

@@ -25,7 +25,7 @@ class TapeBuilder {
   explicit TapeBuilder(Tape& tape) : tape_(tape) {}
 
   Slot add(const Expression& root) {
-    if (const auto found = slots_.find(root.identity()); found != slots_.end()) {
+    if (const auto found = slots_.find(root->identity()); found != slots_.end()) {
       return found->second;
     }
     roots_.push_back(root);
@@ -36,49 +36,49 @@ class TapeBuilder {
       if (const Expression* operand = unplaced_operand(node)) {
         path.push_back(operand);
       } else {
-        slots_.emplace(node.identity(), place(node));
+        slots_.emplace(node->identity(), place(node));
         path.pop_back();
       }
     }
-    return slots_.at(root.identity());
+    return slots_.at(root->identity());
   }
 
   /// Adding a partial may add instructions, but equal ones merge (sin, cos, sin), so this ends.
   void add_partials() {
     for (std::size_t i = 0; i < computed_.size(); ++i) {
       const Expression node = computed_[i];
-      if (!needs_partials(node.operation())) continue;
-      if (node.operation() == Operation::power) {
+      if (!needs_partials(node->operation)) continue;
+      if (node->operation == Operation::power) {
         // b a^(b-1) would call for a^(b-2), and so on without end.
-        const Slot slot = add(node.operand(1) * node / node.operand(0));
+        const Slot slot = add(node->operand(1) * node / node->operand(0));
         tape_.instructions[i].partials = {slot, slot};
         continue;
       }
       const Slot first = add(partial(node, 0));
-      const Slot second = arity(node.operation()) == 2 ? add(partial(node, 1)) : first;
+      const Slot second = arity(node->operation) == 2 ? add(partial(node, 1)) : first;
       tape_.instructions[i].partials = {first, second};
     }
   }
 
  private:
   const Expression* unplaced_operand(const Expression& node) const {
-    for (int which = 0; which < arity(node.operation()); ++which) {
-      if (!slots_.contains(node.operand(which).identity())) return &node.operand(which);
+    for (int which = 0; which < arity(node->operation); ++which) {
+      if (!slots_.contains(node->operand(which)->identity())) return &node->operand(which);
     }
     return nullptr;
   }
 
   Slot place(const Expression& node) {
-    Operation operation = node.operation();
+    Operation operation = node->operation;
     if (operation == Operation::time) return 0;
     if (operation == Operation::constant) return place_constant(node);
     if (operation == Operation::variable) {
-      const auto [found, is_new] = known_.try_emplace({operation, node.index(), 0}, next());
-      if (is_new) tape_.inputs.push_back({tape_.slot_count++, node.index()});
+      const auto [found, is_new] = known_.try_emplace({operation, node->index, 0}, next());
+      if (is_new) tape_.inputs.push_back({tape_.slot_count++, node->index});
       return found->second;
     }
-    const Slot a = slots_.at(node.operand(0).identity());
-    const Slot b = arity(operation) == 2 ? slots_.at(node.operand(1).identity()) : a;
+    const Slot a = slots_.at(node->operand(0)->identity());
+    const Slot b = arity(operation) == 2 ? slots_.at(node->operand(1)->identity()) : a;
     if (operation == Operation::multiply && a == b) operation = Operation::square;
     const auto [found, is_new] = known_.try_emplace({operation, a, b}, next());
     if (is_new) {
@@ -91,7 +91,7 @@ class TapeBuilder {
   Slot place_constant(const Expression& node) {
     auto& alike = constants_[std::bit_cast<std::uint64_t>(node.value())];
     for (const Tape::Constant& constant : alike) {
-      if (constant.value.equals_constant(node)) return constant.slot;
+      if (graph::are_equal_constants(constant.value, node)) return constant.slot;
     }
     alike.push_back({tape_.slot_count++, node});
     tape_.constants.push_back(alike.back());

@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "lib/expression.hpp"
+#include "lib/graph.hpp"
 
 namespace carom {
 

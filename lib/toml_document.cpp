@@ -4,12 +4,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "lib/error.hpp"
+#include "lib/pasted.hpp"
+#include "lib/toml_text.hpp"
 
 namespace carom {
 
-TomlDocument::TomlDocument(std::string_view text, std::string path) : path_(std::move(path)) {
+TomlDocument::TomlDocument(std::string_view typed, std::string path)
+    : path_(std::move(path)), text_(strict_toml(typed, path_)) {
+  const std::string_view text = text_;
   for (std::size_t begin = 0; begin <= text.size();) {
     const std::size_t end = std::min(text.find('\n', begin), text.size());
     lines_.push_back(text.substr(begin, end - begin));
@@ -19,8 +24,20 @@ TomlDocument::TomlDocument(std::string_view text, std::string path) : path_(std:
     root_ = toml::parse(text);
   } catch (const toml::parse_error& error) {
     throw InputError(fmt::format("{}:{}", path_, error.source().begin.line),
-                     fmt::format("not valid TOML: {}", error.description()));
+                     fmt::format("not valid TOML: {}{}", error.description(), advice(error)));
   }
+}
+
+std::string TomlDocument::advice(const toml::parse_error& error) const {
+  if (error.description().find("utf-8") != std::string_view::npos)
+    return "; save the file as UTF-8";
+  const std::string_view line =
+      lines_[std::clamp<std::size_t>(error.source().begin.line, 1, lines_.size()) - 1];
+  if (line.starts_with("```")) return "; remove the ``` of Markdown";
+  for (const std::string_view quote : pasted_double_quotes) {
+    if (line.find(quote) != std::string_view::npos) return fmt::format("; write \" for {}", quote);
+  }
+  return "";
 }
 
 std::string TomlDocument::place(const toml::node& node) const {
@@ -33,8 +50,9 @@ void TomlDocument::fail(const toml::node& node, const std::string& cause) const 
 
 void TomlDocument::allow_keys(const toml::table& table, const std::vector<std::string>& known,
                               std::string_view where) const {
+  const std::set<std::string_view> sorted(known.begin(), known.end());
   for (const auto& [key, value] : table) {
-    if (std::ranges::find(known, key.str()) != known.end()) continue;
+    if (sorted.contains(key.str())) continue;
     fail(value,
          fmt::format("unknown key '{}' in {}{}", key.str(), where, suggestion(key.str(), known)));
   }

@@ -11,8 +11,9 @@ namespace carom {
 /// A parsed TOML file whose accessors throw InputError with the file, the line and the cause.
 class TomlDocument {
  public:
-  /// `text` must outlive the document.
-  TomlDocument(std::string_view text, std::string path);
+  TomlDocument(std::string_view typed, std::string path);
+  TomlDocument(const TomlDocument&) = delete;
+  TomlDocument& operator=(const TomlDocument&) = delete;
 
   const toml::table& root() const { return root_; }
 
@@ -36,9 +37,10 @@ class TomlDocument {
   std::string formula_text(const toml::node& node, std::string_view what) const;
 
  private:
+  std::string advice(const toml::parse_error& error) const;
   std::string written_number(const toml::node& node) const;
 
-  std::string path_;
+  std::string path_, text_;
   std::vector<std::string_view> lines_;
   toml::table root_;
 };

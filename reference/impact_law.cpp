@@ -14,7 +14,7 @@ class ImpactLaw final : public RestitutionMap<Real> {
  public:
   ImpactLaw(const Model& model, const Precision<Real>& precision)
       : model_(model), precision_(precision), geometry_(model) {
-    for (const Contact& contact : model.contacts) {
+    for (const Contact& contact : model->contacts) {
       one_plus_e_.push_back((1 + contact.restitution).template value<Real>());
       has_kinks_.push_back(has_kink(contact.gap.value));
     }
@@ -32,12 +32,12 @@ class ImpactLaw final : public RestitutionMap<Real> {
       if (!(inverse_mass > 0) || !isfinite(inverse_mass) || !isfinite(geometry_.rate(i))) {
         return {.status = Status::non_finite,
                 .cause = fmt::format("{} gives no impulse: its rate is {} and n' M^-1 n is {}",
-                                     model_.contacts[i].gap.origin,
+                                     model_->contacts[i].gap.origin,
                                      static_cast<double>(geometry_.rate(i)),
                                      static_cast<double>(inverse_mass))};
       }
       if (has_kinks_[i] && is_on_kink(i, position)) {
-        jump.warning = model_.contacts[i].gap.origin +
+        jump.warning = model_->contacts[i].gap.origin +
                        " is hit on a kink, where the normal is ambiguous; give each face a contact";
       }
       closed_.push_back(i);
@@ -71,7 +71,7 @@ class ImpactLaw final : public RestitutionMap<Real> {
   void push(std::size_t contact, const Real& impulse, Position<Real>& position) const {
     using std::abs;
     geometry_.for_response(contact, [&](std::size_t q, const Real& response) {
-      const std::size_t v = model_.position_count + q;
+      const std::size_t v = model_->position_count + q;
       position.add(v, impulse * response);
       position.noise[v] += precision_.rounding() * abs(impulse * response);
     });
@@ -84,7 +84,7 @@ class ImpactLaw final : public RestitutionMap<Real> {
     for (std::size_t i = 0; i < position.state.size(); ++i) {
       box.push_back(around(position.state[i], position.noise[i]));
     }
-    Evaluator<Interval<Real>> normal(values_of(model_.contacts[contact].normal));
+    Evaluator<Interval<Real>> normal(values_of(model_->contacts[contact].normal));
     normal.run(box, Interval<Real>(position.time.value()));
     Real spread = 0;
     Real size = 0;

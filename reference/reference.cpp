@@ -1,7 +1,8 @@
-#include "reference/reference.hpp"
+#include "carom/reference.hpp"
 
 #include <fmt/format.h>
 
+#include "lib/decimal.hpp"
 #include "lib/wide.hpp"
 #include "reference/solver.hpp"
 
@@ -28,7 +29,7 @@ void estimate_error(const Model& model, const Precision<Finer>& finer, RunSettin
   Finer size = 0;
   for (std::size_t i = 0; i < model.size(); ++i) {
     distance += square<Finer>(check.state[i] - solution.state[i]);
-    size += square(check.state[i]) + square(model.initial[i].value<Finer>());
+    size += square(check.state[i]) + square(model->initial[i].value<Finer>());
   }
   solution.error_estimate = static_cast<double>(sqrt(distance));
   if (check.impact_count != solution.impact_count) {

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "lib/calculus.hpp"
 #include "lib/interval.hpp"
 #include "lib/wide.hpp"
@@ -13,7 +15,7 @@ class Resets final : public RestitutionMap<Real> {
  public:
   Resets(const Model& model, const Precision<Real>& precision)
       : model_(model), precision_(precision) {
-    for (const Contact& contact : model.contacts) {
+    for (const Contact& contact : model->contacts) {
       std::vector<Expression> values;
       std::vector<std::size_t> reads = variables_of(contact.gap.value + contact.rate);
       for (const auto& [index, formula] : contact.reset) {
@@ -51,8 +53,8 @@ class Resets final : public RestitutionMap<Real> {
       const Interval<Real> rate = guard[1];
       if (!is_firing(i, after) || !overlap(gap, guard[0]) || !overlap(rate, guard[1])) continue;
       return {.status = Status::behind_guard,
-              .cause =
-                  model_.contacts[i].gap.origin + " is still falling through zero after its reset"};
+              .cause = model_->contacts[i].gap.origin +
+                       " is still falling through zero after its reset"};
     }
     position = std::move(after);
     return jump;
@@ -66,7 +68,7 @@ class Resets final : public RestitutionMap<Real> {
   };
 
   bool disturbs(std::size_t writer, std::size_t other) const {
-    return std::ranges::any_of(model_.contacts[writer].reset, [&](const auto& assignment) {
+    return std::ranges::any_of(model_->contacts[writer].reset, [&](const auto& assignment) {
       return std::ranges::binary_search(jumps_[other].involved, assignment.first);
     });
   }
@@ -98,7 +100,7 @@ class Resets final : public RestitutionMap<Real> {
     compiled.values.run(position.state, position.time.value());
     run_on_box(compiled.ranges, position);
     std::size_t root = 0;
-    for (const auto& [i, formula] : model_.contacts[jump].reset) {
+    for (const auto& [i, formula] : model_->contacts[jump].reset) {
       const Real& value = compiled.values[root];
       const Real spread = radius(compiled.ranges[root++]);
       if (!isfinite(value)) {

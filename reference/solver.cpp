@@ -9,10 +9,10 @@ Solver<Real>::Solver(const Model& model, Engine engine, const Precision<Real>& p
     : model_(model),
       engine_(engine),
       precision_(precision),
-      flight_({engine, model.rates, model.gaps(), precision, model.duration.value<Real>(),
-               model.position_count, !model.is_mechanical()}),
-      restitution_(model.is_mechanical() ? make_impact_law(model, precision)
-                                         : make_resets(model, precision)) {}
+      flight_({engine, model->rates, model->gaps(), precision, model->duration.value<Real>(),
+               model->position_count, !model->is_mechanical()}),
+      restitution_(model->is_mechanical() ? make_impact_law(model, precision)
+                                          : make_resets(model, precision)) {}
 
 template <class Real>
 BasicSolution<Real> Solver<Real>::solve(const RunSettings& settings,
@@ -25,7 +25,7 @@ BasicSolution<Real> Solver<Real>::solve(const RunSettings& settings,
     if (!run.solution.completed()) return run.finish(flight_);
     std::copy(next.values.rbegin(), next.values.rend(), run.position.state.rbegin());
   }
-  run.end = model_.duration.value<Real>();
+  run.end = model_->duration.value<Real>();
   advance(run);
   return run.finish(flight_);
 }

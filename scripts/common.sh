@@ -7,6 +7,9 @@ build_packages=(g++ cmake ninja-build libboost-dev libeigen3-dev libmpfr-dev lib
   libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libmd-dev gnuplot-nox pkg-config
   coinor-libipopt-dev libtbb-dev)
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev libopenmpi-dev openmpi-bin)
+sanitizer_packages=(clang libclang-rt-dev)
+sanitizer_flags="-O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
+sanitizer_options=(-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Sanitize)
 
 is_installed() {
   # Any of Debian's gnuplot packages will do.

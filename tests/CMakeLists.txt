@@ -6,7 +6,10 @@ add_executable(carom_tests ${sources} support/checks.cpp)
 carom_configure(carom_tests)
 # The tests' own code is not hot, and GoogleTest's macros are slow to optimise.
 target_compile_options(carom_tests PRIVATE -O0 -Wno-dangling-else)
-target_compile_definitions(carom_tests PRIVATE CAROM_PROGRAM="$<TARGET_FILE:carom_cli>"
+string(FIND "${CMAKE_CXX_FLAGS}" -fsanitize= at)
+string(COMPARE NOTEQUAL ${at} -1 is_sanitized)
+target_compile_definitions(carom_tests PRIVATE CAROM_IS_SANITIZED=${is_sanitized}
+  CAROM_PROGRAM="$<TARGET_FILE:carom_cli>"
   CAROM_PROGRAM_WITH_MPI="$<TARGET_FILE:carom_cli_with_mpi>" CAROM_MPIRUN="${MPIEXEC_EXECUTABLE}")
 target_link_libraries(carom_tests PRIVATE
   carom_test_models carom_compare GTest::gmock_main nlohmann_json::nlohmann_json)
@@ -14,9 +17,11 @@ add_dependencies(carom_tests carom_cli carom_cli_with_mpi)
 gtest_discover_tests(carom_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES TIMEOUT 600
   ENVIRONMENT XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache)
 
-add_executable(carom_own_method ${PROJECT_SOURCE_DIR}/examples/own_method.cpp)
-carom_configure(carom_own_method)
-target_link_libraries(carom_own_method PRIVATE carom_compare)
-add_test(NAME Example.OwnMethod COMMAND carom_own_method WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-set_tests_properties(Example.OwnMethod PROPERTIES
-  PASS_REGULAR_EXPRESSION "flip-euler shows order (0\\.9|1\\.0)")
+if(PROJECT_IS_TOP_LEVEL)
+  add_test(NAME Package.InstallsAndRunsWithoutTheCheckout
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package_test.sh ${PROJECT_BINARY_DIR})
+  add_test(NAME Browser.ReportsLoadWholeAndOffline
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/browser_test.py $<TARGET_FILE:carom_cli>)
+  set_tests_properties(Package.InstallsAndRunsWithoutTheCheckout Browser.ReportsLoadWholeAndOffline
+    PROPERTIES TIMEOUT 600 COST 40 ENVIRONMENT XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache)
+endif()

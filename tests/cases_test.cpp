@@ -1,7 +1,7 @@
 // The models of tests/cases, whose answers come from an independent 60-digit solver.
 #include <nlohmann/json.hpp>
 
-#include "reference/reference.hpp"
+#include "carom/reference.hpp"
 #include "tests/support/checks.hpp"
 #include "timefreeze/timefreeze.hpp"
 
@@ -41,12 +41,12 @@ class KnownAnswer : public ::testing::TestWithParam<std::string> {
     if (solution.impact_count > 0)
       expect_close(read(numbers.impacts.back().time), answer["last_impact_time"], tolerance);
     for (std::size_t i = 0; i < model.size(); ++i) {
-      expect_close(read(numbers.state[i]), answer["state"][model.state_names[i]], tolerance);
+      expect_close(read(numbers.state[i]), answer["state"][model.state_names()[i]], tolerance);
     }
   }
 
   void expect_answer(const Solution& solution, double looseness) const {
-    expect_answer(solution, solution, Expression::exactly<double>,
+    expect_answer(solution, solution, graph::exactly<double>,
                   looseness * answer["tolerance"].get<double>());
   }
 
@@ -68,8 +68,7 @@ TEST_P(KnownAnswer, DormandPrinceFindsTheSameImpacts) {
   expect_answer(dopri5, 10);
   for (std::size_t i = 0; i < std::min(taylor.impacts.size(), dopri5.impacts.size()); ++i) {
     ASSERT_EQ(dopri5.impacts[i].contacts, taylor.impacts[i].contacts);
-    ASSERT_NEAR(dopri5.impacts[i].elapsed, taylor.impacts[i].elapsed,
-                1e-9 * model.duration.value());
+    ASSERT_NEAR(dopri5.impacts[i].elapsed, taylor.impacts[i].elapsed, 1e-9 * model.duration());
   }
 }
 
@@ -80,8 +79,8 @@ TEST_P(CompletedCase, TheErrorEstimateIsTheError) {
   Expression error, size;
   for (std::size_t i = 0; i < model.size(); ++i) {
     const auto exact =
-        Expression::decimal(answer["state"][model.state_names[i]].get<std::string>());
-    error += pow(Expression::exactly(solution.state[i]) - exact, 2);
+        Expression::decimal(answer["state"][model.state_names()[i]].get<std::string>());
+    error += pow(graph::exactly(solution.state[i]) - exact, 2);
     size += pow(exact, 2);
   }
   EXPECT_NEAR(solution.error_estimate.value(), sqrt(error).value(),

@@ -105,6 +105,20 @@ TEST_F(Program, HelpListsEveryMethodAndHasExamples) {
   EXPECT_THAT(help, HasSubstr("Examples:"));
 }
 
+TEST_F(Program, ExampleListsTheShippedModelsAndPrintsEach) {
+  const auto examples = json({"example"})["examples"];
+  EXPECT_GE(examples.size(), 10);
+  for (const auto& example : examples) {
+    const std::string name = example["name"];
+    EXPECT_NE(example["purpose"], "") << name;
+    EXPECT_EQ(scratch.carom({"example", name}).output, read_file(case_path(name)));
+  }
+  EXPECT_THAT(json({"example", "bal"}, 2)["message"].get<std::string>(),
+              HasSubstr("did you mean 'ball'"));
+  EXPECT_THAT(scratch.carom({"--version"}).output,
+              ::testing::ContainsRegex("^carom [0-9]+\\.[0-9]+\\.[0-9]+ "));
+}
+
 TEST_F(Program, ListsTakeLinearAndLogarithmicRanges) {
   const auto options = json({"study", ball, "--methods", "moreau", "--k", "1:1e4:3:log,5",
                              "--budgets", "100:300:3", "--sweep", "e=0.7:0.9:3"})["options"];

@@ -1,8 +1,8 @@
 #include <nlohmann/json.hpp>
 #include <random>
 
+#include "carom/reference.hpp"
 #include "compare/optimization.hpp"
-#include "reference/reference.hpp"
 #include "tests/support/checks.hpp"
 #include "timefreeze/control/refinement.hpp"
 
@@ -179,8 +179,8 @@ TEST_F(Optimize, AnInfeasibleProblemGetsItsStatusAndTheBestIterate) {
   const Scratch scratch;
   const Model model =
       cart("0", "0", "min = -1\nmax = 1", "[objective]\nterminal_equalities = ['x - 3']");
-  const auto run = scratch.carom({"optimize", scratch.write("m.toml", model.source.text), "--guess",
-                                  "u=t", "--json", "--out", "o"});
+  const auto run = scratch.carom({"optimize", scratch.write("m.toml", model.source().text),
+                                  "--guess", "u=t", "--json", "--out", "o"});
   EXPECT_EQ(run.exit_code, 1);
   const auto result = nlohmann::json::parse(run.output);
   EXPECT_EQ(result["status"], "infeasible");

@@ -1,17 +1,78 @@
+// What the manual shows is what runs.
+#include <sstream>
+
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {
 namespace {
 
-TEST(Docs, EveryModelShownLoads) {
-  const std::string page = read_file(source_path("docs/model-file.md"));
-  const std::string fence = "```toml\n";
-  std::vector<std::size_t> sizes;
-  for (std::size_t at = page.find(fence); at != std::string::npos; at = page.find(fence, at)) {
-    at += fence.size();
-    sizes.push_back(model_from(page.substr(at, page.find("```", at) - at)).size());
+struct Fenced {
+  std::string language, text;
+};
+
+std::vector<Fenced> blocks_of(const std::string& page) {
+  std::istringstream lines(read_file(source_path("docs/" + page + ".md")));
+  std::vector<Fenced> blocks;
+  bool is_inside = false;
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("```")) {
+      is_inside = !is_inside;
+      if (is_inside) blocks.push_back({line.substr(3)});
+    } else if (is_inside) {
+      blocks.back().text += line + '\n';
+    }
   }
+  return blocks;
+}
+
+TEST(Docs, EveryModelShownLoads) {
+  std::vector<std::size_t> sizes;
+  for (const Fenced& block : blocks_of("model-file"))
+    sizes.push_back(model_from(block.text).size());
   EXPECT_THAT(sizes, ElementsAre(2, 2, 2));
+}
+
+class DocsPage : public ::testing::TestWithParam<std::string> {};
+
+/// A model is saved under the name in its first line. Each line of a text block must be in the
+/// output of the commands before it.
+TEST_P(DocsPage, ItsCommandsRunAndPrintWhatItShows) {
+  const Scratch scratch;
+  std::string output;
+  for (const auto& [language, text] : blocks_of(GetParam())) {
+    if (language == "toml") {
+      scratch.write(text.substr(2, text.find('\n') - 2), text);
+    } else if (language == "sh") {
+      const ProcessResult result = scratch.shell("set -e\n" + text);
+      EXPECT_EQ(result.exit_code, 0) << text << result.errors;
+      output = result.output + result.errors;
+    } else {
+      std::istringstream lines(text);
+      for (std::string line; std::getline(lines, line);) EXPECT_THAT(output, HasSubstr(line));
+    }
+  }
+  EXPECT_NE(output, "");
+}
+
+INSTANTIATE_TEST_SUITE_P(Manual, DocsPage,
+                         ::testing::Values("tutorial", "verification", "optimal-control"),
+                         test_name);
+
+TEST(Docs, TheCodeShownIsFromFilesThatAreBuiltAndRun) {
+  const auto squeezed = [](std::string text) {
+    std::erase_if(text, [](char c) { return c == ' ' || c == '\n'; });
+    return text;
+  };
+  std::string sources;
+  for (const char* path : {"examples/own_model.cpp", "examples/own_method.cpp",
+                           "examples/CMakeLists.txt", "tests/builder_test.cpp"}) {
+    sources += squeezed(read_file(source_path(path)));
+  }
+  const std::vector<Fenced> blocks = blocks_of("library");
+  for (const Fenced& block : blocks) {
+    EXPECT_NE(sources.find(squeezed(block.text)), std::string::npos) << block.text;
+  }
+  EXPECT_THAT(blocks, Not(IsEmpty()));
 }
 
 }  // namespace

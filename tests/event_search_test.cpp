@@ -1,7 +1,7 @@
 // Impacts that a sign check at the ends of a step would lose, on both engines.
 #include <numbers>
 
-#include "reference/reference.hpp"
+#include "carom/reference.hpp"
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {

@@ -14,7 +14,7 @@ Expression in_x_and_y(const std::string& text) {
   return parse_expression(text, [](const std::string& name) {
     if (name == "t") return Expression::time();
     if (name != "x" && name != "y") throw InputError("unknown name " + name);
-    return Expression::variable(name == "x" ? 0 : 1);
+    return graph::variable(name == "x" ? 0 : 1);
   });
 }
 

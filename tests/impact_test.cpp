@@ -1,7 +1,7 @@
 // What happens on a surface: Moreau's law, resets, and accumulations.
 #include <fmt/format.h>
 
-#include "reference/reference.hpp"
+#include "carom/reference.hpp"
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {

@@ -1,8 +1,9 @@
 // The suite that every row of the method table passes. A method joins with one line in `orders`.
 #include <map>
 
+#include "carom/reference.hpp"
 #include "compare/curves.hpp"
-#include "reference/reference.hpp"
+#include "lib/stepper.hpp"
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {
@@ -129,7 +130,7 @@ INSTANTIATE_TEST_SUITE_P(Table, EveryMethod, ::testing::ValuesIn(method_names())
 
 TEST(TaylorStep, HasTheLocalOrderOfItsDegree) {
   // x' = 1 + x^2 from tan(1/2). The error of a polynomial of degree p falls as s^(p + 1).
-  const Expression x = Expression::variable(0);
+  const Expression x = graph::variable(0);
   for (const double tolerance : {1e-4, 1e-7}) {
     Segment<double> segment;
     const std::vector start{std::tan(0.5)};

@@ -29,7 +29,7 @@ k = 5
 
 std::vector<double> rates_at(const Model& model, double elapsed) {
   std::vector<double> rates(model.size());
-  Evaluator<double>(model.flow()).run(model.initial_state(), elapsed, rates);
+  Evaluator<double>(model->flow()).run(model.initial_state(), elapsed, rates);
   return rates;
 }
 
@@ -43,11 +43,11 @@ TEST(ModelFile, SolvesForTheAccelerationsWithEachFormOfMass) {
 }
 
 TEST(ModelFile, ParametersReferToEachOtherInAnyOrderAndFollowOverrides) {
-  EXPECT_EQ(model_from(two_masses).contacts[0].restitution.value(), 0.75);
+  EXPECT_EQ(model_from(two_masses)->contacts[0].restitution.value(), 0.75);
   const Model changed = model_from(two_masses, {{"half", "1/4"}, {"x", "4*e"}, {"end_time", "3"}});
-  EXPECT_EQ(changed.contacts[0].restitution.value(), 0.5);
-  EXPECT_EQ(changed.initial[0].value(), 2);
-  EXPECT_EQ(changed.duration.value(), 3);
+  EXPECT_EQ(changed->contacts[0].restitution.value(), 0.5);
+  EXPECT_EQ(changed->initial[0].value(), 2);
+  EXPECT_EQ(changed.duration(), 3);
   EXPECT_THAT(refusal([] {
                 model_from(two_masses, {{"hlaf", "1"}});
               }),
@@ -58,7 +58,7 @@ TEST(ModelFile, ANumberIsTheDecimalAsWritten) {
   const std::string text =
       "initial = {\"θ\" = 1_000.000000000000000000000000000001}\nend_time = 1\n"
       "[flow]\nstates = ['θ']\nrates = ['θ']";
-  EXPECT_NEAR((model_from(text).initial[0] - 1000).value(), 1e-30, 1e-45);
+  EXPECT_NEAR((model_from(text)->initial[0] - 1000).value(), 1e-30, 1e-45);
 }
 
 TEST(ModelFile, EachFaultIsNamedWithItsLine) {
@@ -102,7 +102,7 @@ TEST(ModelFile, AStartWithinRoundingOfAWallIsOnIt) {
   const Mechanism circle{
       {{"x", "0", "0.7071067811865476", "0"}, {"y", "0", "0.7071067811865476", "-1"}},
       {{"1 - x^2 - y^2"}}};
-  EXPECT_EQ(circle.model().contacts.size(), 1);
+  EXPECT_EQ(circle.model()->contacts.size(), 1);
 }
 
 TEST(TextFile, DecodesWhatEditorsSave) {

@@ -4,7 +4,8 @@
 #include <future>
 #include <nlohmann/json.hpp>
 
-#include "compare/study.hpp"
+#include "carom/study.hpp"
+#include "compare/method.hpp"
 #include "tests/support/checks.hpp"
 #include "timefreeze/step_kernel.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 std::vector<std::string> compiled_methods() {
   std::vector<std::string> names;
   for (const compare::Method& method : compare::methods()) {
-    if (method.has_native_code) names.push_back(method.name);
+    if (abilities_of(method).has_native_code) names.push_back(method.name);
   }
   return names;
 }
@@ -73,15 +74,15 @@ TEST_P(Backends, RunsMadeTogetherAgreeWithSingleOnes) {
   for (const Model& model : models) {
     std::vector<compare::Job> jobs;
     jobs.reserve(37);
-    for (int i = 0; i < (method.solve_many ? 37 : 2); ++i) {
+    for (int i = 0; i < (abilities_of(method).solve_many ? 37 : 2); ++i) {
       jobs.push_back({&model,
                       {.k = 211.0 + 17 * i,
                        .step = 1e-3 / (1 + 0.07 * i),
                        .run = {.backend = Backend::native}}});
     }
     jobs[1].options.run.max_steps = 500;
-    const std::vector<Solution> solutions = method.solve_all(jobs);
-    EXPECT_EQ(solutions[0].backend, method.solve_many ? "simd" : "native");
+    const std::vector<Solution> solutions = solve_all(method, jobs);
+    EXPECT_EQ(solutions[0].backend, abilities_of(method).solve_many ? "simd" : "native");
     // A vector sine is good to 4 ulp, where the scalar one is to 1.
     for (std::size_t i = 0; i < jobs.size(); ++i)
       expect_same(solutions[i], solve(model, Backend::interpreter, jobs[i].options), 1e-11);

@@ -3,8 +3,8 @@
 
 #include <random>
 
+#include "carom/reference.hpp"
 #include "lib/tape.hpp"
-#include "reference/reference.hpp"
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {
@@ -101,7 +101,7 @@ TEST_P(Property, NoGapFallsBelowRounding) {
     const Model model = RandomBilliard(seed, seed % 2 == 0).model();
     const Solution solution = solve(model);
     EXPECT_GE(solution.impact_count, 2);
-    Evaluator<double> gaps(values_of(model.gaps()));
+    Evaluator<double> gaps(values_of(model->gaps()));
     std::vector<double> times;
     for (int i = 0; i <= 2000; ++i) times.push_back(RandomBilliard::duration * i / 2000);
     for (const Impact& impact : solution.impacts) times.push_back(impact.elapsed);

@@ -1,8 +1,9 @@
 #include <fmt/format.h>
 
+#include "carom/reference.hpp"
 #include "compare/findings.hpp"
 #include "compare/study_output.hpp"
-#include "reference/reference.hpp"
+#include "compare/truth.hpp"
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {

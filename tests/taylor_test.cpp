@@ -1,7 +1,7 @@
 // Flows on which a Taylor series converges to the wrong answer, or does not exist.
 #include <numbers>
 
-#include "reference/reference.hpp"
+#include "carom/reference.hpp"
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {

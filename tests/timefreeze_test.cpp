@@ -2,9 +2,10 @@
 
 #include <numbers>
 
+#include "carom/reference.hpp"
 #include "compare/csv.hpp"
 #include "compare/curves.hpp"
-#include "reference/reference.hpp"
+#include "compare/measures.hpp"
 #include "tests/support/checks.hpp"
 #include "timefreeze/blind_scheme.hpp"
 
@@ -28,7 +29,7 @@ void expect_first_order(const compare::Study& study) {
   ASSERT_EQ(curves.size(), study.options.ks.size());
   for (const compare::Curve& curve : curves) {
     EXPECT_NEAR(curve.order().value().exponent, 1, 0.2)
-        << study.model.name << ", k = " << curve.k.value();
+        << study.model.name() << ", k = " << curve.k.value();
   }
 }
 

@@ -21,9 +21,9 @@ add_library(carom_timefreeze STATIC
 carom_configure(carom_timefreeze)
 target_link_libraries(carom_timefreeze PUBLIC carom_lib)
 
-if(IPOPT_FOUND)
+if(CAROM_HAS_IPOPT)
   target_sources(carom_timefreeze PRIVATE control/ipopt.cpp)
-  target_link_libraries(carom_timefreeze PRIVATE PkgConfig::IPOPT)
+  target_link_libraries(carom_timefreeze PRIVATE PkgConfig::CAROM_SOLVER)
 else()
   target_sources(carom_timefreeze PRIVATE control/no_ipopt.cpp)
 endif()

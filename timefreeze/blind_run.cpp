@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace carom::timefreeze {
 
 BlindRun::BlindRun(const Model& model, const FrozenSystem& system, BlindScheme& scheme,
@@ -10,7 +12,7 @@ BlindRun::BlindRun(const Model& model, const FrozenSystem& system, BlindScheme& 
       scheme_(scheme),
       step_count_(step_count),
       settings_(settings),
-      duration_(model.duration.value()),
+      duration_(model.duration()),
       field_(system),
       recovery_(model, system, settings, solution_),
       y_(model.initial_state()) {

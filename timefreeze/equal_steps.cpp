@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <deque>
 #include <map>
 #include <numbers>
@@ -41,12 +42,12 @@ struct Runner {
     if (wanted == Backend::interpreter || job.options.scheme == Scheme::implicit_euler) return;
     kernel.emplace(job.system, stages);
     // The frozen phases are not known yet; one is a fair guess.
-    const double span = job.model->duration.value() + std::numbers::pi / std::sqrt(job.system.k);
+    const double span = job.model->duration() + std::numbers::pi / std::sqrt(job.system.k);
     constexpr double overhead = 10;  // of the interpreter for each evaluation, in operations
     const double work =
         std::min(span / scheme->step(), static_cast<double>(job.options.run.max_steps)) * stages *
         (overhead + static_cast<double>(kernel->instruction_count()));
-    const bool is_tried = wanted == Backend::native || work > operations_per_compilation;
+    const bool is_tried = wanted == Backend::native || work > native::operations_per_compilation;
     if (is_tried && wanted == Backend::native) problem = kernel->compiled(false).problem;
     if (!is_tried || kernel->compiled(false).entry == nullptr) kernel.reset();
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numbers>
 
 #include "lib/wide.hpp"
@@ -42,9 +43,9 @@ Flight<Real>& FrozenPhases<Real>::flight_for(const std::vector<std::size_t>& act
   typename Flight<Real>::Setup setup{.gaps = system_.switches,
                                      .precision = precision_,
                                      .time_scale = time_scale_,
-                                     .position_count = model_.position_count};
+                                     .position_count = model_->position_count};
   setup.rates.assign(system_.size(), {0, fmt::format("the auxiliary field of '{}'",
-                                                     model_.contacts[active.front()].name)});
+                                                     model_->contacts[active.front()].name)});
   for (const std::size_t contact : active) {
     for (const auto& [i, rate] : system_.contact_fields[contact]) setup.rates[i].value += rate;
     setup.gaps[contact].value = -setup.gaps[contact].value;
@@ -89,11 +90,11 @@ void FrozenPhases<Real>::follow(Position<Real>& y, std::vector<std::size_t> acti
                                 const typename Flight<Real>::Observer& observer,
                                 Excursion<Real>& excursion) {
   // A user's field need not use k, so the model's own time scale is allowed for too.
-  const Real end = longest_phase * std::max(time_scale_, model_.duration.value<Real>());
+  const Real end = longest_phase * std::max(time_scale_, model_->duration.value<Real>());
   const auto fail = [&](Status status, std::string_view what) {
     excursion.status = status;
     excursion.cause = fmt::format("the auxiliary field of '{}' {}",
-                                  model_.contacts[excursion.contacts.front()].name, what);
+                                  model_->contacts[excursion.contacts.front()].name, what);
   };
   while (!active.empty()) {
     Flight<Real>& flight = flight_for(active);

@@ -15,15 +15,15 @@ namespace {
 
 /// Replaces the time by the clock, which is a state of the frozen system.
 std::vector<Expression> on_clock(const std::vector<Expression>& roots, std::size_t clock) {
-  const Expression variable = Expression::variable(clock);
+  const Expression variable = graph::variable(clock);
   return substitute(roots, [&](const Expression& leaf) {
-    return leaf.operation() == Operation::time ? variable : leaf;
+    return leaf->operation == Operation::time ? variable : leaf;
   });
 }
 
 SparseVector user_field(const Model& model, const Contact& contact, const Expression& k) {
   const auto rates = substitute(contact.auxiliary, [&](const Expression& leaf) {
-    return leaf.operation() == Operation::variable && leaf.index() == model.size() ? k : leaf;
+    return leaf->operation == Operation::variable && leaf->index == model.size() ? k : leaf;
   });
   SparseVector field;
   for (std::size_t i = 0; i < rates.size(); ++i) {
@@ -40,7 +40,7 @@ SparseVector spring_field(const Model& model, const Contact& contact, const Expr
   for (const auto& [q, response] : contact.response) {
     const Expression w = response / contact.inverse_mass;
     if (!depth) field.push_back({q, w * contact.rate});
-    field.push_back({model.position_count + q, w * push});
+    field.push_back({model->position_count + q, w * push});
   }
   if (depth) field.push_back({*depth, contact.rate});
   return field;
@@ -57,9 +57,9 @@ void move_to_clock(FrozenSystem& system) {
 }
 
 std::string choose_field(const Model& model, Auxiliary wanted, std::vector<std::string>& warnings) {
-  if (!model.is_mechanical()) {
+  if (!model->is_mechanical()) {
     if (wanted == Auxiliary::automatic) return "user";
-    throw InputError(model.source.path,
+    throw InputError(place_of(model),
                      "--auxiliary chooses the field of a mechanical model; this one has its own");
   }
   const auto flaw = why_projected_is_inexact(model);
@@ -85,13 +85,13 @@ Expression jump_duration(const Expression& restitution, const Expression& k) {
 
 double default_stiffness(const Model& model) {
   constexpr double phases_per_time_scale = 10;
-  return model.stiffness.value_or(
-      square(phases_per_time_scale * std::numbers::pi / model.duration.value()));
+  return model->stiffness.value_or(
+      square(phases_per_time_scale * std::numbers::pi / model.duration()));
 }
 
 std::optional<std::string> obstacle(const Model& model) {
-  for (const Contact& contact : model.contacts) {
-    if (model.is_mechanical() || !contact.auxiliary.empty()) continue;
+  for (const Contact& contact : model->contacts) {
+    if (model->is_mechanical() || !contact.auxiliary.empty()) continue;
     return fmt::format("{} has no 'auxiliary' field, which time-freezing needs in the general form",
                        contact.gap.origin);
   }
@@ -99,11 +99,11 @@ std::optional<std::string> obstacle(const Model& model) {
 }
 
 std::optional<std::string> why_projected_is_inexact(const Model& model) {
-  if (!model.has_constant_mass && !model.contacts.empty()) return "the mass matrix varies";
+  if (!model->has_constant_mass && !model->contacts.empty()) return "the mass matrix varies";
   ContactGeometry<double> geometry(model);
   const std::vector<double> state = model.initial_state();
   std::vector<std::size_t> all;
-  for (const Contact& contact : model.contacts) {
+  for (const Contact& contact : model->contacts) {
     if (contains(contact.gap.value, Operation::time)) {
       return fmt::format("'{}' moves", contact.name);
     }
@@ -116,8 +116,8 @@ std::optional<std::string> why_projected_is_inexact(const Model& model) {
   for (std::size_t i = 0; i < w.size(); ++i) {
     for (const auto& [j, entry] : w[i]) {
       if (j == i || entry <= 0) continue;
-      return fmt::format("'{}' and '{}' form an obtuse corner", model.contacts[i].name,
-                         model.contacts[j].name);
+      return fmt::format("'{}' and '{}' form an obtuse corner", model->contacts[i].name,
+                         model->contacts[j].name);
     }
   }
   return std::nullopt;
@@ -125,21 +125,21 @@ std::optional<std::string> why_projected_is_inexact(const Model& model) {
 
 FrozenSystem freeze(const Model& model, const FieldOptions& options) {
   if (const auto reason = obstacle(model)) throw InputError(*reason);
-  FrozenSystem system{.flight = model.rates, .k = options.k.value_or(default_stiffness(model))};
+  FrozenSystem system{.flight = model->rates, .k = options.k.value_or(default_stiffness(model))};
   require_positive(system.k, "--k");
   system.auxiliary = choose_field(model, options.auxiliary, system.warnings);
   const Expression k = system.k;
-  for (const Contact& contact : model.contacts) {
+  for (const Contact& contact : model->contacts) {
     Formula& switching = system.switches.emplace_back(contact.gap);
     std::optional<std::size_t> depth;
     if (system.auxiliary == "lifted") {
       depth = system.flight.size();
-      const Expression p = Expression::variable(*depth);
+      const Expression p = graph::variable(*depth);
       switching.value += p;
       system.flight.push_back({options.forget_depth ? -sqrt(k) * p : Expression(),
                                fmt::format("the depth of '{}'", contact.name)});
     }
-    system.contact_fields.push_back(model.is_mechanical()
+    system.contact_fields.push_back(model->is_mechanical()
                                         ? spring_field(model, contact, k, switching.value, depth)
                                         : user_field(model, contact, k));
   }

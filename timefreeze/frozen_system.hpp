@@ -4,22 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "lib/model.hpp"
+#include "carom/timefreeze.hpp"
+#include "lib/equations.hpp"
 
 namespace carom::timefreeze {
-
-/// The auxiliary field of a mechanical model. With n = d psi / dq, w = M^-1 n / (n' M^-1 n) and
-/// the gap's rate r:
-///
-///   projected   q' = w r,            v' = -w (k psi + c r),        switching on psi
-///   lifted      q' = 0, p' = r,      v' = -w (k (psi + p) + c r),  switching on psi + p
-///
-/// The projected field is the paper's. The lifted one is exact for curved and moving walls too.
-enum class Auxiliary {
-  automatic,  ///< The projected field where it is exact, and the lifted one elsewhere.
-  projected,
-  lifted,
-};
 
 /// y' = prod(alpha_i) flight + sum((1 - alpha_i) contact_fields_i), alpha_i = (1 + sign switch_i)/2
 /// (Nurkanovic, Sartor, Albrecht and Diehl, Definition 2).

@@ -1,5 +1,7 @@
 #include "timefreeze/located_solver.hpp"
 
+#include <algorithm>
+
 #include "lib/wide.hpp"
 
 namespace carom::timefreeze {
@@ -11,8 +13,8 @@ LocatedSolver<Real>::LocatedSolver(const Model& model, const FrozenSystem& syste
       system_(system),
       precision_(precision),
       // In flight p is zero and the clock keeps step, so what is left is the model's own flow.
-      flight_({Engine::taylor, model.rates, model.gaps(), precision, model.duration.value<Real>(),
-               model.position_count}),
+      flight_({Engine::taylor, model->rates, model->gaps(), precision,
+               model->duration.value<Real>(), model->position_count}),
       phases_(model, system, precision) {}
 
 template <class Real>
@@ -79,7 +81,7 @@ bool LocatedSolver<Real>::pass_frozen_phase(LocatedRun<Real>& run) {
 template <class Real>
 bool LocatedSolver<Real>::are_coupled(const std::vector<std::size_t>& entering,
                                       const Position<Real>& position) {
-  if (flight_.touches().size() < 2 || !model_.is_mechanical()) return false;
+  if (flight_.touches().size() < 2 || !model_->is_mechanical()) return false;
   if (!geometry_) geometry_.emplace(model_);
   std::vector<std::size_t> closed;
   for (const Touch<Real>& touch : flight_.touches()) {

@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace carom::timefreeze {
 
 Recovery::Recovery(const Model& model, const FrozenSystem& system, const RunSettings& settings,
                    Solution& solution)
-    : model_(model), system_(system), settings_(settings), solution_(solution) {
+    : model_(model), settings_(settings), solution_(solution) {
   if (system.suspends_flight) solution.pseudo.emplace();
 }
 

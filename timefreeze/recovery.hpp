@@ -34,7 +34,7 @@ class Recovery {
   void add_to_paths(double pseudo_time, const State& y);
 
   const Model& model_;
-  const FrozenSystem& system_;
+
   const RunSettings& settings_;
   Solution& solution_;
   State last_;

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "lib/decimal.hpp"
 #include "lib/error.hpp"
 #include "lib/wide.hpp"
 #include "timefreeze/blind_run.hpp"
@@ -44,8 +45,7 @@ Solution solve_adaptive(const Model& model, const Options& options) {
   const FrozenSystem system = freeze(model, {options.k, options.auxiliary});
   const double tolerance = options.tolerance.value_or(default_tolerance);
   require_tolerance(tolerance, Precision<double>().epsilon);
-  const auto scheme =
-      make_dopri5(tolerance, std::min(model.duration.value(), 1 / std::sqrt(system.k)));
+  const auto scheme = make_dopri5(tolerance, std::min(model.duration(), 1 / std::sqrt(system.k)));
   Solution solution = BlindRun(model, system, *scheme, std::nullopt, options.run).finish();
   solution.tolerance = tolerance;
   return solution;
@@ -56,16 +56,16 @@ Solution solve_adaptive(const Model& model, const Options& options) {
 double default_step(const Model& model, double k) {
   constexpr double steps_per_run = 1e5;
   constexpr double steps_per_phase = 1e3;
-  return std::min(model.duration.value() / steps_per_run,
+  return std::min(model.duration() / steps_per_run,
                   std::numbers::pi / std::sqrt(k) / steps_per_phase);
 }
 
 double pseudo_duration(const Model& model, double k, const std::vector<Impact>& impacts) {
-  double total = model.duration.value();
+  double total = model.duration();
   if (impacts.empty()) return total;
-  if (!model.is_mechanical()) return total + measured_frozen_time(model, k, impacts);
+  if (!model->is_mechanical()) return total + measured_frozen_time(model, k, impacts);
   std::vector<double> durations;
-  for (const Contact& contact : model.contacts) {
+  for (const Contact& contact : model->contacts) {
     durations.push_back(jump_duration(contact.restitution, k).value());
   }
   for (const Impact& impact : impacts) {

@@ -5,14 +5,15 @@
 #include <optional>
 
 #include "bench/peers/odeint_loop.hpp"
-#include "compare/study.hpp"
+#include "carom/reference.hpp"
+#include "carom/study.hpp"
 #include "lib/native/compiler.hpp"
-#include "reference/reference.hpp"
 #include "reference/solver.hpp"
 #include "tests/support/models.hpp"
 #include "timefreeze/timefreeze.hpp"
 #ifdef CAROM_HAS_CVODE
 #include "bench/peers/cvode.hpp"
+#include "compare/measures.hpp"
 #endif
 
 namespace carom::peers {
@@ -68,7 +69,7 @@ class Contest {
   }
 
   void time_equal_steps() const {
-    const double k = model_.stiffness.value_or(100);
+    const double k = model_->stiffness.value_or(100);
     const double step = timefreeze::pseudo_duration(model_, k, truth_.impacts) / steps_per_run;
     std::vector<double> state;
     const double by_hand = seconds_at_best([&] { state = frozen_by_hand<Mechanism>(k, step); });

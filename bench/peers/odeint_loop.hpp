@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
 #include <numbers>
 #include <vector>

@@ -18,7 +18,7 @@ class AssumptionMeter {
         phases_(standard.model, system, precision),
         switches_(values_of(system.switches)),
         y_(system.size()) {
-    for (const Contact& contact : standard.model.contacts)
+    for (const Contact& contact : standard.model->contacts)
       rates_.emplace_back(std::vector{contact.rate});
   }
 
@@ -70,7 +70,7 @@ class AssumptionMeter {
     gamma_.conditioning = std::max(gamma_.conditioning,
                                    conditioning * standard_.difference(state.after, state.before));
     evidence_.profile.push_back({state.speed, miss});
-    if (standard_.model.is_mechanical()) {
+    if (standard_.model->is_mechanical()) {
       auto [known, is_new] = durations_.try_emplace(state.contacts);
       if (is_new) known->second = expected_duration(standard_.model, state.contacts, system_.k);
       duration_.add(static_cast<double>(abs(excursion.duration / known->second - 1)), where);

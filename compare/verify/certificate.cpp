@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "compare/json.hpp"
 #include "compare/provenance.hpp"
 #include "compare/verify/verification.hpp"
@@ -59,18 +61,18 @@ std::string latex_table(const Verification& verification) {
       "  \\begin{{tabular}}{{p{{0.32\\linewidth}}rrrrl}}\n    \\hline\n"
       "    Condition & $k$ & Digits & Value & Threshold & Passes \\\\\n    \\hline\n{}    \\hline\n"
       "  \\end{{tabular}}\n\\end{{table}}\n",
-      latex_escaped(verification.model.name),
+      latex_escaped(verification.model.name()),
       latex_escaped(std::string(name_of(verification.verdict))), caveat, rows);
 }
 
 std::string bibtex_entry(const Verification& verification) {
-  const std::string hash = sha256(verification.model.source.text);
+  const std::string hash = sha256(verification.model.source().text);
   return fmt::format(
       "@misc{{carom-{:.8},\n  author = {{{{The Carom authors}}}},\n"
       "  title = {{Numerical verification of the time-freezing theorem on the model {{{}}}}},\n"
       "  howpublished = {{Carom {}, commit {}}},\n"
       "  note = {{Verdict: {}. Model SHA-256: {}}}\n}}\n",
-      hash, latex_escaped(verification.model.name), version(), commit(),
+      hash, latex_escaped(verification.model.name()), version(), commit(),
       latex_escaped(std::string(name_of(verification.verdict))), hash);
 }
 
@@ -128,7 +130,7 @@ Table checks_table(const Verification& verification) {
 
 std::string verification_json(const Verification& verification) {
   Json model = to_json(verification.model);
-  model["sha256"] = sha256(verification.model.source.text);
+  model["sha256"] = sha256(verification.model.source().text);
   Json checks = Json::array();
   for (const Check& check : verification.checks) {
     checks.push_back({{"name", check.name},
@@ -167,7 +169,7 @@ std::string verification_json(const Verification& verification) {
 
 std::string verification_summary(const Verification& verification) {
   return fmt::format(
-      "{}\n\n{}{}\n{}\n", printable(verification.model.name),
+      "{}\n\n{}{}\n{}\n", printable(verification.model.name()),
       verification.checks.empty() ? "" : to_text(checks_table(verification)) + '\n',
       printable(fmt::format("{}: {}.", name_of(verification.verdict), verification.reason)),
       caveat);
@@ -175,7 +177,7 @@ std::string verification_summary(const Verification& verification) {
 
 Report verification_report(const Verification& verification) {
   const Model& model = verification.model;
-  Report report{fmt::format("Theorem 1 on {}: {}", model.name, name_of(verification.verdict)),
+  Report report{fmt::format("Theorem 1 on {}: {}", model.name(), name_of(verification.verdict)),
                 caveat};
   report.files = {{"certificate.json", verification_json(verification)},
                   {"table.tex", latex_table(verification)},
@@ -209,9 +211,9 @@ Report verification_report(const Verification& verification) {
        fmt::format("{} field, k = {}, seed {}, {} digits against {}", verification.auxiliary,
                    verification.k, verification.seed, verification.digits,
                    verification.coarse_digits),
-       "SHA-256 of the model: " + sha256(model.source.text)}});
+       "SHA-256 of the model: " + sha256(model.source().text)}});
   report.add(Report::Code{verification.command});
-  report.add(Report::Code{model.source.text});
+  report.add(Report::Code{model.source().text});
   report.add(Report::Heading{"To cite it"});
   report.add(Report::Code{latex_table(verification)});
   report.add(Report::Code{bibtex_entry(verification)});

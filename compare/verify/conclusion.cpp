@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "compare/verify/evidence.hpp"
 #include "timefreeze/located_solver.hpp"
 
@@ -116,7 +118,7 @@ class ConclusionMeter {
     Wide expected = duration_;
     std::map<std::vector<std::size_t>, Wide> formulas;
     for (std::size_t j = 0; j < matched_; ++j) {
-      if (!standard_.model.is_mechanical()) {
+      if (!standard_.model->is_mechanical()) {
         expected += Wide(pseudo_.phases[j].end) - pseudo_.phases[j].begin;
         continue;
       }

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <random>
 
 #include "compare/verify/evidence.hpp"
@@ -55,10 +56,10 @@ class Sampler {
       : standard_(standard),
         model_(standard.model),
         random_(seed),
-        gaps_(values_of(model_.gaps())),
-        gamma_(model_.is_mechanical() ? reference::make_impact_law(model_, standard.precision)
-                                      : reference::make_resets(model_, standard.precision)) {
-    for (const Contact& contact : model_.contacts) {
+        gaps_(values_of(model_->gaps())),
+        gamma_(model_->is_mechanical() ? reference::make_impact_law(model_, standard.precision)
+                                       : reference::make_resets(model_, standard.precision)) {
+    for (const Contact& contact : model_->contacts) {
       rates_.emplace_back(std::vector{contact.rate, size_of_terms(contact.gap.value)});
     }
   }
@@ -71,7 +72,7 @@ class Sampler {
                          impact.before, impact.after,
                          speed_of(impact.contacts.front(), impact.before, impact.elapsed)});
     }
-    for (std::size_t contact = 0; contact < model_.contacts.size(); ++contact) sample(contact);
+    for (std::size_t contact = 0; contact < model_->contacts.size(); ++contact) sample(contact);
     for (Incoming& state : states_) {
       const std::size_t contact = state.contacts.front();
       const double slower =
@@ -101,15 +102,15 @@ class Sampler {
                          .speed = speed_of(contact, impact.before, impact.elapsed)});
     }
     if (!centres.empty()) return centres;
-    const auto start = model_.initial_state<Wide>();
+    const auto start = model_->initial_state<Wide>();
     gaps_.run(start, Wide(0));
     const double speed = std::abs(speed_of(contact, start, Wide(0))) +
-                         static_cast<double>(gaps_[contact]) / model_.duration.value();
+                         static_cast<double>(gaps_[contact]) / model_.duration();
     return {{.elapsed = 0, .before = start, .speed = speed}};
   }
 
   void sample(std::size_t index) {
-    const Contact& contact = model_.contacts[index];
+    const Contact& contact = model_->contacts[index];
     const std::vector<std::size_t> placed = variables_of(contact.gap.value);
     SparseVector others = gradient(contact.rate);
     std::erase_if(others, [&](const Entry& entry) {
@@ -150,7 +151,7 @@ class Sampler {
     state.contacts = {contact};
     state.where = fmt::format("sample {} on '{}' (speed {:.3g})",
                               states_.size() - standard_.solution.impact_count + 1,
-                              model_.contacts[contact].name, state.speed);
+                              model_->contacts[contact].name, state.speed);
     states_.push_back(std::move(state));
     return true;
   }

@@ -21,7 +21,7 @@ Standard::Standard(const Model& checked, const Precision<Wide>& finest, std::siz
   // A state that stays at or near zero still takes part in the others' rounding.
   constexpr double least_share = 1e-6;
   const auto group =
-      static_cast<std::ptrdiff_t>(model.is_mechanical() ? model.position_count : model.size());
+      static_cast<std::ptrdiff_t>(model->is_mechanical() ? model->position_count : model.size());
   for (auto first = sizes.begin(); first != sizes.end(); first += group) {
     const Wide largest = *std::max_element(first, first + group);
     for (auto size = first; size != first + group; ++size) {
@@ -33,7 +33,7 @@ Standard::Standard(const Model& checked, const Precision<Wide>& finest, std::siz
 std::string Standard::describe_impact(std::size_t index) const {
   const auto& impact = solution.impacts.at(index);
   return fmt::format("impact {} (t = {:.15g}, '{}')", index + 1, static_cast<double>(impact.time),
-                     model.contacts[impact.contacts.front()].name);
+                     model->contacts[impact.contacts.front()].name);
 }
 
 template <class Real>
@@ -54,7 +54,7 @@ template double reference_error(const Standard&, const Precision<Wide>&);
 
 Wide expected_duration(const Model& model, const std::vector<std::size_t>& contacts, double k) {
   Expression least = 1;  // the phase is longest where the restitution is least
-  for (const std::size_t i : contacts) least = min(least, model.contacts[i].restitution);
+  for (const std::size_t i : contacts) least = min(least, model->contacts[i].restitution);
   return timefreeze::jump_duration(least, k).value<Wide>();
 }
 

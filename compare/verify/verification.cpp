@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "carom/reference.hpp"
 #include "compare/verify/evidence.hpp"
 #include "compare/words.hpp"
 #include "lib/decimal.hpp"
 #include "lib/error.hpp"
-#include "reference/reference.hpp"
 
 namespace carom::compare {
 namespace {
@@ -50,8 +52,8 @@ struct Rung {
 
 class Verifier {
  public:
-  Verifier(const Model& model, const VerifyOptions& options) : model_(model), options_(options) {
-    result_.model = model;
+  Verifier(const Model& model, const VerifyOptions& options)
+      : model_(model), options_(options), result_{model} {
     result_.seed = options.seed;
     result_.k = options.k.value_or(timefreeze::default_stiffness(model));
   }

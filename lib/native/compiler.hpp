@@ -4,6 +4,9 @@
 
 namespace carom::native {
 
+/// The interpreter does about this many operations in the time that a compilation takes.
+inline constexpr double operations_per_compilation = 5e7;
+
 /// A function compiled for this processor, or why there is none.
 struct Compiled {
   void* entry = nullptr;

@@ -50,4 +50,13 @@ ProcessResult Scratch::carom(const std::vector<std::string>& arguments,
   return run_process(command).value();
 }
 
+ProcessResult Scratch::shell(const std::string& script,
+                             const std::vector<std::string>& arguments) const {
+  std::vector<std::string> command{"sh", "-c", "cd \"$0\"; PATH=\"$1:$PATH\"; shift\n" + script,
+                                   path_.string(),
+                                   std::filesystem::path(CAROM_PROGRAM).parent_path().string()};
+  command.insert(command.end(), arguments.begin(), arguments.end());
+  return run_process(command).value();
+}
+
 }  // namespace carom::testing

@@ -20,6 +20,8 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Not;
 
+inline constexpr bool is_sanitized = CAROM_IS_SANITIZED != 0;
+
 /// Matches a state within `tolerance` in each entry.
 inline auto is_near(const std::vector<double>& expected, double tolerance) {
   return ::testing::Pointwise(::testing::DoubleNear(tolerance), expected);
@@ -58,6 +60,10 @@ class Scratch {
   /// Runs the program in this folder. `environment` has NAME=VALUE words.
   ProcessResult carom(const std::vector<std::string>& arguments,
                       const std::vector<std::string>& environment = {}) const;
+
+  /// Runs a shell script in this folder, with the program on the PATH and `arguments` as $1, ...
+  ProcessResult shell(const std::string& script,
+                      const std::vector<std::string>& arguments = {}) const;
 
  private:
   std::filesystem::path path_;

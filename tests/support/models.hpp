@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/model_file.hpp"
+#include "lib/equations.hpp"
 
 namespace carom::testing {
 

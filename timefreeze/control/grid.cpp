@@ -61,7 +61,7 @@ Grid simulated_grid(const Problem& problem, const Symbols& controls, std::size_t
 }
 
 Grid resting_grid(const Problem& problem, const Vector& controls, std::size_t steps) {
-  Grid grid{problem.model.duration.value(), std::vector(steps + 1, problem.start),
+  Grid grid{problem.model.duration(), std::vector(steps + 1, problem.start),
             std::vector(steps, controls), std::vector(steps, Vector(problem.switches.size(), 1))};
   for (std::size_t i = 0; i <= steps; ++i) {
     grid.states[i][problem.clock] =

@@ -19,8 +19,8 @@ Transcription::Transcription(const Problem& problem, const Grid& guess)
   const std::size_t count = guess.controls.size();
   const std::size_t step = nlp.define(step_block(1 / static_cast<double>(count)));
   // Each step has its own copy of w, which keeps the matrices banded.
-  const std::size_t same_speed = nlp.define(
-      {0, {{Expression::variable(0) - Expression::variable(1), 0, 0, problem.time_scale}}});
+  const std::size_t same_speed =
+      nlp.define({0, {{graph::variable(0) - graph::variable(1), 0, 0, problem.time_scale}}});
   Evaluator<double> switches(problem.switches);
   Nlp::Indices last = problem.add_state(nlp, problem.start, true);
   for (std::size_t i = 0; i < count; ++i) {
@@ -90,9 +90,8 @@ Transcription::Step Transcription::add_step(const Grid& guess, std::size_t index
   }
   Nlp::Variable speed{.value = guess.pseudo_duration, .scale = problem_.time_scale};
   if (index == 0) {
-    speed.lower = problem_.model.duration.value() / speed_range;
-    speed.upper =
-        std::max(problem_.model.duration.value(), guess.pseudo_duration / 2) * speed_range;
+    speed.lower = problem_.model.duration() / speed_range;
+    speed.upper = std::max(problem_.model.duration(), guess.pseudo_duration / 2) * speed_range;
   }
   step.speed = nlp.add_variable(speed);
   return step;

@@ -27,7 +27,7 @@ std::size_t Nlp::define(Block block) {
   // The weight of each output follows the arguments, as one more variable.
   std::vector<Expression> lagrangian_slopes(count);
   for (std::size_t i = 0; i < first.size(); ++i) {
-    lagrangian_slopes[first[i].second] += Expression::variable(count + first[i].first) * slopes[i];
+    lagrangian_slopes[first[i].second] += graph::variable(count + first[i].first) * slopes[i];
   }
   Pattern second;
   std::vector<Expression> curvatures;

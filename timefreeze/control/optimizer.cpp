@@ -49,8 +49,8 @@ class Optimizer {
       : model_(model),
         options_(options),
         accept_(accept),
-        problem_(model, {options.k.value_or(model.stiffness.value_or(
-                             square(std::numbers::pi / model.duration.value()))),
+        problem_(model, {options.k.value_or(model->stiffness.value_or(
+                             square(std::numbers::pi / model.duration()))),
                          options.auxiliary}) {
     outcome_.k = problem_.system.k;
     outcome_.auxiliary = problem_.system.auxiliary;
@@ -78,7 +78,7 @@ class Optimizer {
   std::vector<Guess> first_guesses() {
     Symbols usual, lowest, highest;
     Vector resting;
-    for (const Control& control : model_.controls) {
+    for (const Control& control : model_->controls) {
       const Expression& value =
           usual.emplace_back(min(max(control.value.value, control.min.value), control.max.value));
       lowest.push_back(std::isfinite(control.min.value.value()) ? control.min.value : value);
@@ -143,7 +143,7 @@ class Optimizer {
   std::string words_for(const std::vector<std::size_t>& contacts) const {
     std::vector<std::string> names;
     names.reserve(contacts.size());
-    for (const std::size_t i : contacts) names.push_back(model_.contacts[i].name);
+    for (const std::size_t i : contacts) names.push_back(model_->contacts[i].name);
     return names.empty() ? "no contact" : fmt::format("{}", fmt::join(names, ", "));
   }
 
@@ -250,7 +250,7 @@ class Optimizer {
       }
       candidate.duration += leg.duration;
     }
-    if (!model_.objective->free_end_time) candidate.duration = model_.duration.value();
+    if (!model_->objective->free_end_time) candidate.duration = model_.duration();
     while (candidate.times.size() > 1 && candidate.times.back() >= candidate.duration) {
       candidate.times.pop_back();
       candidate.controls.pop_back();
@@ -291,14 +291,14 @@ Outcome optimize(const Model& model, const Options& options,
         "this build has no Ipopt, which optimal control needs; install "
         "coinor-libipopt-dev and build again");
   }
-  if (model.controls.empty() || !model.objective) {
-    throw InputError(model.source.path, "optimal control needs a [[control]] and an [objective]");
+  if (model->controls.empty() || !model->objective) {
+    throw InputError(model.source().path, "optimal control needs a [[control]] and an [objective]");
   }
   if (options.intervals < 2 || options.intervals > most_intervals) {
     throw InputError(fmt::format("--intervals must be from 2 to {}, but is {}", most_intervals,
                                  options.intervals));
   }
-  if (!options.guess.empty() && options.guess.size() != model.controls.size()) {
+  if (!options.guess.empty() && options.guess.size() != model->controls.size()) {
     throw InputError("a guess needs one formula for each control");
   }
   return Optimizer(model, options, accept).run();

@@ -15,8 +15,8 @@ double rounded_scale(double size) {
 
 Model with_symbolic_controls(const Model& model) {
   Symbols controls;
-  for (std::size_t j = 0; j < model.controls.size(); ++j)
-    controls.push_back(Expression::variable(first_control + j));
+  for (std::size_t j = 0; j < model->controls.size(); ++j)
+    controls.push_back(graph::variable(first_control + j));
   return with_controls(model, controls);
 }
 
@@ -41,15 +41,14 @@ Problem::Problem(const Model& source, const FieldOptions& field)
       system(freeze(with_symbolic_controls(source), field)),
       clock(system.clock()),
       start(source.initial_state()) {
-  const Objective& objective = model.objective.value();
+  const Objective& objective = model->objective.value();
   const bool has_integral = !objective.running_cost.value.is_zero();
   const std::size_t count = system.size() + (has_integral ? 1 : 0);
   const auto placed = [&](const Symbols& roots) {
     return substitute(roots, [&](const Expression& leaf) {
-      if (leaf.operation() == Operation::time) return Expression::variable(clock);
-      return leaf.index() < first_control
-                 ? leaf
-                 : Expression::variable(count + leaf.index() - first_control);
+      if (leaf->operation == Operation::time) return graph::variable(clock);
+      return leaf->index < first_control ? leaf
+                                         : graph::variable(count + leaf->index - first_control);
     });
   };
   start.resize(count, 0);
@@ -65,12 +64,12 @@ Problem::Problem(const Model& source, const FieldOptions& field)
   path_inequalities = placed(values_of(objective.path_inequalities));
   terminal_equalities = placed(values_of(objective.terminal_equalities));
   cost = placed({objective.terminal_cost.value}).front();
-  if (has_integral) cost += Expression::variable(count - 1);
+  if (has_integral) cost += graph::variable(count - 1);
 }
 
 Symbols Problem::at(const Symbols& roots, const Symbols& z, const Symbols& u) const {
   return substitute(roots, [&](const Expression& leaf) {
-    return leaf.index() < size() ? z.at(leaf.index()) : u.at(leaf.index() - size());
+    return leaf->index < size() ? z.at(leaf->index) : u.at(leaf->index - size());
   });
 }
 
@@ -79,8 +78,8 @@ Nlp::Block Problem::terminal_block() const {
   for (const Expression& equality : terminal_equalities) {
     block.constraints.push_back({equality, 0, 0, scale_of(equality)});
   }
-  if (!model.objective->free_end_time) {
-    block.constraints.push_back({Expression::variable(clock) - model.duration, 0, 0, time_scale});
+  if (!model->objective->free_end_time) {
+    block.constraints.push_back({graph::variable(clock) - model->duration, 0, 0, time_scale});
   }
   return block;
 }
@@ -97,7 +96,7 @@ Nlp::Indices Problem::add_state(Nlp& nlp, const Vector& z, bool is_fixed) const 
 Nlp::Indices Problem::add_controls(Nlp& nlp, const Vector& u) const {
   Nlp::Indices indices;
   for (std::size_t j = 0; j < control_count(); ++j) {
-    const Control& control = model.controls[j];
+    const Control& control = model->controls[j];
     indices.push_back(nlp.add_variable(
         {u[j], control.min.value.value(), control.max.value.value(), control_scales[j]}));
   }
@@ -106,11 +105,11 @@ Nlp::Indices Problem::add_controls(Nlp& nlp, const Vector& u) const {
 
 void Problem::choose_scales(const std::vector<Vector>& states,
                             const std::vector<Vector>& controls) {
-  state_scales = largest_sizes(states, model.position_count, 2);
+  state_scales = largest_sizes(states, model->position_count, 2);
   control_scales = largest_sizes(controls, control_count(), 1);
   for (Vector* scales : {&state_scales, &control_scales})
     std::ranges::transform(*scales, scales->begin(), rounded_scale);
-  time_scale = state_scales[clock] = rounded_scale(model.duration.value());
+  time_scale = state_scales[clock] = rounded_scale(model.duration());
   constexpr std::size_t most_points = 64;
   for (std::size_t i = 0; i < states.size(); i += states.size() / most_points + 1) {
     Vector& point = typical_points_.emplace_back(states[i]);
@@ -118,7 +117,7 @@ void Problem::choose_scales(const std::vector<Vector>& states,
     point.insert(point.end(), u.begin(), u.end());
   }
   for (std::size_t i = model.size(); i < clock; ++i)
-    state_scales[i] = scale_of(switches[i - model.size()] - Expression::variable(i));
+    state_scales[i] = scale_of(switches[i - model.size()] - graph::variable(i));
   if (size() > clock + 1) state_scales.back() = rounded_scale(scale_of(flight.back()) * time_scale);
   // A penalty is huge far from the target and nothing at it, so its curvature is left out.
   cost_scale = unbounded;

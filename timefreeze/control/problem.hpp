@@ -19,7 +19,7 @@ struct Problem {
   Problem(const Model& source, const FieldOptions& field);
 
   std::size_t size() const { return flight.size(); }
-  std::size_t control_count() const { return model.controls.size(); }
+  std::size_t control_count() const { return model->controls.size(); }
 
   /// `roots` with the given symbols for the state and the controls.
   Symbols at(const Symbols& roots, const Symbols& z, const Symbols& u = {}) const;
@@ -56,7 +56,7 @@ struct Problem {
 /// Hands out the variables 0, 1, ... of a block.
 class Arguments {
  public:
-  Expression one() { return Expression::variable(count_++); }
+  Expression one() { return graph::variable(count_++); }
   Symbols next(std::size_t count);
 
  private:

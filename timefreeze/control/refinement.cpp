@@ -52,11 +52,11 @@ std::vector<Vector> follow_field(const Symbols& field, Vector z, double duration
 /// tau_jump, or for a user's field the time until its switch is next back at its first value.
 double phase_duration(const Problem& problem, std::size_t contact, const Vector& entry) {
   const Model& model = problem.model;
-  if (model.is_mechanical())
-    return jump_duration(model.contacts[contact].restitution, problem.system.k).value();
+  if (model->is_mechanical())
+    return jump_duration(model->contacts[contact].restitution, problem.system.k).value();
   constexpr std::size_t steps = 2000;
   const double usual = std::numbers::pi / std::sqrt(problem.system.k);
-  const double longest = 10 * std::max(usual, model.duration.value());
+  const double longest = 10 * std::max(usual, model.duration());
   const auto path = follow_field(problem.contact_fields[contact], entry, longest, steps);
   Evaluator<double> gap({problem.switches[contact]});
   gap.run(entry, 0);
@@ -78,8 +78,8 @@ Collocation::Collocation(const Problem& problem, const Plan& guess, std::size_t 
       flight_block_(nlp.define(step_block(problem.flight, problem.control_count()))),
       inner_limits_(nlp.define(limits_block(margin))),
       edge_limits_(nlp.define(limits_block(-margin))),
-      copy_block_(nlp.define(
-          {0, {{Expression::variable(0) - Expression::variable(1), 0, 0, problem.time_scale}}})),
+      copy_block_(
+          nlp.define({0, {{graph::variable(0) - graph::variable(1), 0, 0, problem.time_scale}}})),
       last_state_(problem.add_state(nlp, problem.start, true)) {
   nlp.cost_scale = problem.cost_scale;
   for (std::size_t j = 0; j < guess.legs.size(); ++j) {
@@ -160,7 +160,7 @@ std::size_t Collocation::next_copy(std::size_t duration) {
 void Collocation::add_leg(const Plan::Leg& guess) {
   constexpr double longest = 100;  // times the model's duration; it keeps a hopeless search finite
   std::size_t duration = nlp.add_variable(
-      {guess.duration, 0, longest * problem_.model.duration.value(), problem_.time_scale});
+      {guess.duration, 0, longest * problem_.model.duration(), problem_.time_scale});
   Leg& leg = legs_.emplace_back(Leg{duration});
   const std::size_t count = guess.controls.size();
   for (std::size_t i = 0; i < count; ++i) {
@@ -195,7 +195,7 @@ void Collocation::add_phase(std::size_t contact, const Vector& entry) {
 
   // The bounds single out the first return: a phase of no length also ends on the surface.
   const double guess = phase_duration(problem_, contact, entry);
-  const double range = problem_.model.is_mechanical() ? 1.5 : 10;
+  const double range = problem_.model->is_mechanical() ? 1.5 : 10;
   std::size_t duration =
       nlp.add_variable({guess, guess / range, guess * range, problem_.time_scale});
   const std::size_t block = nlp.define(step_block(problem_.contact_fields[contact], 0));
@@ -203,7 +203,7 @@ void Collocation::add_phase(std::size_t contact, const Vector& entry) {
   const auto path = follow_field(problem_.contact_fields[contact], entry, guess, phase_steps_);
   for (std::size_t i = 0; i < phase_steps_; ++i) {
     if (i > 0) duration = next_copy(duration);
-    if (i > 0 && !problem_.model.is_mechanical()) nlp.use(behind, last_state_);
+    if (i > 0 && !problem_.model->is_mechanical()) nlp.use(behind, last_state_);
     add_step(block, last_state_, path[i], path[i + 1], {}, duration,
              1 / static_cast<double>(phase_steps_));
   }

@@ -5,7 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "lib/expression.hpp"
+#include "carom/model.hpp"
+#include "lib/graph.hpp"
 
 namespace carom {
 
@@ -35,7 +36,7 @@ struct Objective {
   std::vector<Formula> path_inequalities;    ///< Each >= 0, in flight.
 };
 
-/// A model as its author states it. State i is `Expression::variable(i)`; the mechanical form has
+/// A model as its author states it. State i is `graph::variable(i)`; the mechanical form has
 /// the positions first and then the velocities. In an auxiliary field, the variable after the
 /// last state is the stiffness k.
 struct ModelDefinition {
@@ -86,18 +87,8 @@ struct Contact {
   std::vector<Expression> auxiliary;
 };
 
-/// Where a model came from: enough to load it again.
-struct ModelSource {
-  std::string path;
-  std::string text;
-  std::vector<std::pair<std::string, std::string>> overrides;
-};
-
-/// x' = rates(x, t) while every gap is positive, with a jump where one falls to zero.
-///
-/// In every expression here the time is the time elapsed since `start_time`. Contacts are sorted
-/// by name, so the order in which they were listed changes no result.
-struct Model {
+/// In every expression here the time is the time elapsed since `start_time`.
+struct Model::Equations {
   std::string name;
   ModelSource source;
   std::vector<std::string> state_names;
@@ -128,15 +119,26 @@ struct Model {
   }
 };
 
+/// The limits of a model. A chain of 5,000 balls is within them.
+inline constexpr std::size_t most_states = 10'000;
+inline constexpr std::size_t most_contacts = 10'000;
+inline constexpr std::size_t most_graph_operations = 4'000'000;
+
 /// Checks a definition and derives the first-order flow, the normals and the gap rates.
 /// Throws InputError, with the origin of the formula at fault.
-Model build_model(const ModelDefinition& definition);
+Model build_model(const ModelDefinition& definition, ModelSource source = {});
 
 /// `roots` with `values[j]` in place of control j.
 std::vector<Expression> with_controls(const std::vector<Expression>& roots,
                                       const std::vector<Expression>& values);
 
 /// `model` with `values` in place of its controls: constants, or formulas in the time or in states.
-Model with_controls(Model model, const std::vector<Expression>& values);
+Model with_controls(const Model& model, const std::vector<Expression>& values);
+
+/// `model`, ending `elapsed` after its start.
+Model with_duration(const Model& model, double elapsed);
+
+/// What messages call the model: its file, or else its name.
+const std::string& place_of(const Model& model);
 
 }  // namespace carom

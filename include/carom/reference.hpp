@@ -2,9 +2,8 @@
 
 #include <optional>
 
-#include "lib/decimal.hpp"
-#include "lib/solution.hpp"
-#include "lib/stepper.hpp"
+#include "carom/model.hpp"
+#include "carom/solution.hpp"
 
 /// The ground truth: locate each impact, apply the restitution map, restart.
 namespace carom::reference {

@@ -1,11 +1,7 @@
 #pragma once
 
-#include <cstddef>
 #include <memory>
 #include <string>
-#include <vector>
-
-#include "lib/operation.hpp"
 
 namespace carom {
 
@@ -16,44 +12,34 @@ namespace carom {
 /// with 0 or 1 vanish, which keeps derivatives sparse.
 class Expression {
  public:
-  Expression();
+  Expression();  ///< Zero.
   /// The shortest decimal that reads back as `value`: 9.81 means 981/100 at any precision.
   Expression(double value);  // NOLINT(google-explicit-constructor): numbers stand in formulas
 
+  /// A number with more digits than a double has. Throws InputError if it is none.
   static Expression decimal(const std::string& digits);
   static Expression pi();
-  static Expression variable(std::size_t index);
-  static Expression time();
-  static Expression apply(Operation operation, const Expression& a, const Expression& b = {});
-  template <class Real>
-  static Expression exactly(const Real& value);
+  static Expression time();  ///< The physical time t.
 
-  Operation operation() const;
-  const Expression& operand(int which) const;
-  std::size_t index() const;  ///< Of a variable.
-  template <class Real = double>
-  Real value() const;  ///< Of a constant.
-
-  bool is_constant() const { return operation() == Operation::constant; }
+  bool is_constant() const;
   bool is_zero() const;
-  bool equals_constant(const Expression& other) const;
-  const void* identity() const { return node_.get(); }
+  /// Of a constant, as a double or a long double.
+  template <class Real = double>
+  Real value() const;
 
   Expression& operator+=(const Expression& other);
   Expression& operator-=(const Expression& other);
+  Expression& operator*=(const Expression& other);
+  Expression& operator/=(const Expression& other);
 
- private:
+  /// For Carom's own use: `Node` is not installed.
   struct Node;
   explicit Expression(std::shared_ptr<const Node> node) : node_(std::move(node)) {}
+  const Node* operator->() const { return node_.get(); }
+
+ private:
   std::shared_ptr<const Node> node_;
 };
-
-/// One entry of a vector of expressions whose other entries are zero.
-struct Entry {
-  std::size_t index;
-  Expression value;
-};
-using SparseVector = std::vector<Entry>;
 
 Expression operator+(const Expression& a, const Expression& b);
 Expression operator-(const Expression& a, const Expression& b);

@@ -1,16 +1,54 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "compare/measures.hpp"
-#include "compare/method.hpp"
-#include "compare/truth.hpp"
-#include "lib/model_file.hpp"
+#include "carom/method.hpp"
 
 namespace carom::compare {
+
+enum class Norm { two, max };
+
+/// E: the distance between the two final states.
+double terminal_error(const Solution& truth, const Solution& other, Norm norm = Norm::two);
+
+/// How the impacts of a solution line up with the true ones. Each closing of a contact is matched
+/// to the nearest true closing of that contact; of several, the nearest counts and the others are
+/// extra.
+struct ImpactMatch {
+  std::optional<double> time_error;  ///< The largest over the matched ones.
+  std::size_t missed = 0, extra = 0;
+};
+
+/// The measures of a solution that suit jumps.
+struct Measures {
+  std::optional<double> trajectory_error;  ///< From the true path, with its jumps filled in.
+  std::optional<double> penetration;       ///< The most negative gap, as a depth, in its own unit.
+  ImpactMatch impacts;
+};
+
+/// The size of a path: the norm of its largest state, and the mean norm of its rate in flight.
+struct PathScale {
+  double size = 0, speed = 0;
+};
+
+/// The reference solution of a model, and how far errors measured against it can be trusted.
+struct Truth {
+  Solution solution;  ///< With its trajectory.
+  PathScale scale;
+  /// The reference's own error. An error below it says only "at most this".
+  double floor = 0;
+  /// The model amplifies errors so much that a terminal error means little.
+  bool is_chaotic = false;
+  /// If the reference ended early: an end time up to which it is known to complete.
+  std::optional<double> working_end_time;
+  /// If it ended early, why, and what to do.
+  std::string problem;
+  std::vector<std::string> warnings;
+};
 
 enum class Stop {
   clock,        ///< Run until the clock reaches the end time.
@@ -51,13 +89,14 @@ struct StudyOptions {
   int threads = 0;  ///< Zero for one on each processor.
   Cluster cluster;
   std::function<void(double share, const std::string& activity)> progress;
+  /// Asked often, from any thread. Once it says yes, the study returns the rows that are finished.
+  std::function<bool()> should_stop;
 };
 
 /// The least, the median and the greatest of some values.
 struct Spread {
   double low, median, high;
 };
-Spread spread_of(std::vector<double> values);
 
 /// One method at one k and one resolution, on one variant of the model.
 struct Row {
@@ -90,8 +129,9 @@ struct Study {
   std::vector<Row> rows;
   Backend timing_backend = Backend::interpreter;  ///< Of all the seconds.
   std::vector<std::string> warnings;
-  /// Why nothing could be measured: the reference ended early on every variant.
+  /// Why it did not end well: it was interrupted, or the reference ended early on every variant.
   std::string problem;
+  bool was_interrupted = false;
 
   const Method& method_of(const Row& row) const { return options.methods[row.method]; }
   /// The first variant whose reference completed: the one that findings and figures describe.
@@ -100,5 +140,15 @@ struct Study {
 
 /// Throws InputError for options out of range. A run that fails is a row with a status.
 Study run_study(const Model& model, const StudyOptions& options = {});
+
+/// For a terminal: the rows, or a digest of them if they are many, and then the findings.
+std::string study_summary(const Study& study);
+
+/// results.json: the rows, the findings, and all that is needed to repeat the study.
+std::string study_json(const Study& study);
+
+/// Writes the data, the figures and report.html, as `carom study --out` does. Returns what could
+/// not be drawn, and why. Throws if the folder cannot be written, and leaves what was in it whole.
+std::vector<std::string> save_study(const Study& study, const std::filesystem::path& folder);
 
 }  // namespace carom::compare

@@ -1,0 +1,16 @@
+# What the static libraries must be linked with. It is read here and by the installed package.
+find_package(fmt 9 REQUIRED)
+find_package(tomlplusplus 3 REQUIRED)
+find_package(TBB REQUIRED)
+foreach(carom_library mpfr gmp md)
+  if(NOT TARGET carom_linked::${carom_library})
+    find_library(CAROM_LIBRARY_${carom_library} ${carom_library} REQUIRED)
+    add_library(carom_linked::${carom_library} UNKNOWN IMPORTED)
+    set_target_properties(carom_linked::${carom_library} PROPERTIES
+      IMPORTED_LOCATION ${CAROM_LIBRARY_${carom_library}})
+  endif()
+endforeach()
+if(CAROM_HAS_IPOPT)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(CAROM_SOLVER REQUIRED IMPORTED_TARGET ipopt)
+endif()

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace carom {
+
+/// New values, as numbers or expressions, for parameters, initial values, start_time or end_time.
+using Overrides = std::vector<std::pair<std::string, std::string>>;
+
+/// The text of a model file: enough to load it again.
+struct ModelSource {
+  std::string path;  ///< For messages and results; it is not opened.
+  std::string text;
+  Overrides overrides = {};
+};
+
+/// x' = rates(x, t) while every gap is positive, with a jump where one falls to zero.
+///
+/// A model has been checked, never changes, is cheap to copy, and may be shared between threads.
+class Model {
+ public:
+  const std::string& name() const;
+  const ModelSource& source() const;  ///< Empty for a model that was built in C++.
+
+  /// In the mechanical form, the positions and then the velocities.
+  const std::vector<std::string>& state_names() const;
+  std::size_t size() const;
+  std::vector<double> initial_state() const;
+  /// Sorted, so that the order in which contacts were listed changes no result.
+  std::vector<std::string> contact_names() const;
+
+  double start_time() const;
+  double duration() const;  ///< end_time - start_time, with all its digits on a late clock.
+
+  /// For Carom's own use: `Equations` is not installed.
+  struct Equations;
+  explicit Model(Equations equations);
+  const Equations* operator->() const { return equations_.get(); }
+  const Equations& operator*() const { return *equations_; }
+
+ private:
+  std::shared_ptr<const Equations> equations_;
+};
+
+/// Reads a model file. Throws InputError with the file, the line and the cause.
+Model load_model(const std::filesystem::path& path, const Overrides& overrides = {});
+
+/// The same for UTF-8 text in memory.
+Model parse_model(const ModelSource& source);
+
+}  // namespace carom

@@ -1,0 +1,52 @@
+// For libFuzzer. Whatever the bytes, a reader returns or throws InputError. CAROM_READER picks it.
+#include <cstdlib>
+#include <map>
+
+#include "compare/trajectory_file.hpp"
+#include "lib/calculus.hpp"
+#include "lib/error.hpp"
+#include "lib/parser.hpp"
+#include "lib/tape.hpp"
+#include "lib/text_file.hpp"
+
+namespace carom {
+namespace {
+
+void read_expression(std::string_view bytes) {
+  const Expression value = parse_expression(bytes, [](const std::string& name) {
+    return name == "t" ? Expression::time() : graph::variable(name.size() % 2);
+  });
+  std::vector<Expression> roots = values_of(gradient(value));
+  roots.push_back(value);
+  Evaluator<double>(roots).run(std::vector{0.5, -2.0}, 1);
+}
+
+void read_model(std::string_view bytes) { parse_model({"m.toml", decode_text(bytes, "m.toml")}); }
+
+void read_trajectory(std::string_view bytes) {
+  // With a start time, each row's time also goes through the wide arithmetic.
+  static const Model model = parse_model({"m.toml", R"(
+      start_time = -1
+      end_time = 1
+      flow = { states = ["q", "v"], rates = ["v", -1] }
+      initial = { q = 1, v = 0 })"});
+  compare::parse_trajectory(model, decode_text(bytes, "t.csv"), "t.csv");
+}
+
+}  // namespace
+}  // namespace carom
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
+  static const std::map<std::string, void (*)(std::string_view)> readers{
+      {"expression", carom::read_expression},
+      {"model", carom::read_model},
+      {"trajectory", carom::read_trajectory}};
+  static const char* const name = std::getenv("CAROM_READER");
+  try {
+    readers.at(name != nullptr ? name : "model")({bytes, size});
+  } catch (const carom::InputError&) {
+    return 0;
+  }
+  return 0;
+}
