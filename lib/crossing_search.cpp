@@ -36,6 +36,9 @@ class CrossingSearch<Real>::Walk {
   }
 
   Crossing<Real> run(const Segment<Real>& segment, const Query& query) {
+    if (enclosure_.stays_above(segment, query.limit, query.ends, query.allowance)) {
+      return {.opened = true, .is_far = true};
+    }
     segment_ = &segment;
     result_ = {};
     above_.reset();

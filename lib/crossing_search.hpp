@@ -20,8 +20,9 @@ struct Crossing {
   };
   Kind kind = Kind::none;
   Real before = 0, after = 0;
-  bool opened = false;            ///< It was clearly positive somewhere before that.
-  std::optional<Real> graze;      ///< It came within rounding of zero and turned back.
+  bool opened = false;        ///< It was clearly positive somewhere before that.
+  bool is_far = false;        ///< It is positive throughout, and for a rounding of the time beyond.
+  std::optional<Real> graze;  ///< It came within rounding of zero and turned back.
   std::optional<Real> unbounded;  ///< Only point values, a rounding apart, speak for this place.
 };
 
@@ -39,6 +40,7 @@ class CrossingSearch {
     Real limit;          ///< Search 0 <= s <= limit.
     Real first_width;    ///< A guess at the distance to the crossing; it affects only the cost.
     Real allowance = 0;  ///< How far a function that starts on zero may sink before it counts.
+    std::span<const PolynomialPoint<Real>> ends = {};  ///< The states at `limit`, if known.
   };
 
   CrossingSearch(const Expression& function, const Precision<Real>& precision);

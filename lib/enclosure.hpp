@@ -30,10 +30,14 @@ class Enclosure {
   };
 
   Enclosure(const Expression& function, const Precision<Real>& precision)
-      : rounding_(precision.rounding()), plain_({function}), series_({function}) {
+      : rounding_(precision.rounding()),
+        plain_({function}),
+        whole_({function}),
+        series_({function}) {
     for (const auto& input : series_.tape().inputs) {
       state_.resize(std::max(state_.size(), input.variable + 1));
     }
+    box_.resize(state_.size());
   }
 
   Real value(const Segment<Real>& segment, const Real& s) {
@@ -42,6 +46,27 @@ class Enclosure {
     }
     plain_.run(state_, segment.time(s));
     return plain_[0];
+  }
+
+  /// Whether plain interval evaluation shows g to be above `level` from 0 to `s`, for all states
+  /// and times within twice their rounding. `ends` has the states at `s`, or is empty.
+  bool stays_above(const Segment<Real>& segment, const Real& s,
+                   std::span<const PolynomialPoint<Real>> ends, const Real& level) {
+    using std::abs;
+    const Real time = segment.time(s);
+    const Real instant = 2 * rounding_ * abs(time);
+    const Real slack = 2 * (rounding_ + horner_slack(segment));
+    for (const auto& input : series_.tape().inputs) {
+      const auto polynomial = segment.of(input.variable);
+      const auto end = ends.empty() ? point_on(polynomial, s) : ends[input.variable];
+      // Past the first, the positive terms add up to (reach + change) / 2 at most.
+      const Real reach = end.magnitude - abs(polynomial[0]);
+      box_[input.variable] = around<Real>(
+          polynomial[0] + end.change / 2,
+          reach / 2 + slack * end.magnitude + abs(end.slope) * (instant / segment.unit));
+    }
+    whole_.run(box_, Range(segment.start_time - instant, time + instant));
+    return is_defined(whole_[0]) && whole_[0].lower() > level + least_noise_;
   }
 
   /// Moves `point` to `s`, and prepares it for bounds of `order`.
@@ -98,8 +123,7 @@ class Enclosure {
                   Range(Rounding::down(Rounding::down(segment.time(left.position))),
                         Rounding::up(Rounding::up(segment.time(end)))),
                   Range(segment.unit));
-    // A sum of positive terms by Horner's scheme is off by at most a rounding for each operation.
-    const Real slack = std::numeric_limits<Real>::epsilon() * static_cast<Real>(segment.degree + 2);
+    const Real slack = horner_slack(segment);
     std::size_t index = 0;
     for (const auto& input : series_.tape().inputs) {
       for (std::size_t k = 0; k <= order; ++k, ++index) {
@@ -129,6 +153,11 @@ class Enclosure {
   }
 
  private:
+  /// Horner's scheme is off by at most a rounding for each operation, relative to its terms.
+  static Real horner_slack(const Segment<Real>& segment) {
+    return std::numeric_limits<Real>::epsilon() * static_cast<Real>(segment.degree + 2);
+  }
+
   /// Horner's scheme with derivatives, on the positive and the negative terms apart.
   template <class Parts>
   static void shift(std::span<const Real> polynomial, const Real& s, Parts parts) {
@@ -168,8 +197,10 @@ class Enclosure {
   Real rounding_;
   Real least_noise_ = std::numeric_limits<Real>::min() / rounding_;
   Evaluator<Real> plain_;
+  Evaluator<Range> whole_;
   Series<Range> series_;
   std::vector<Real> state_;
+  std::vector<Range> box_;
 };
 
 }  // namespace carom

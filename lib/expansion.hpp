@@ -33,7 +33,8 @@ class Expansion {
       if (until_native_ >= 0 && until_native_-- == 0) load();
       if (is_native_) {
         solution.resize(size_ * (order_ + 1));
-        return function_(state.data(), held.data(), unit, series_.slot(0), solution.data());
+        return function_(state.data(), held.data(), unit, series_.slot(0), workspace_.data(),
+                         solution.data());
       }
     }
     series_.expand_solution(state, held, time, unit, order_, solution);
@@ -46,21 +47,19 @@ class Expansion {
   /// The expansions that take the interpreter as long as the compilation. Compiling after that
   /// many costs at most twice what the better choice would have.
   long break_even() const {
-    constexpr double terms_per_compilation = 400;  // unrolled terms that double its time
-    const Tape& tape = series_.tape();
-    const auto terms = static_cast<double>(native::unrolled_terms(tape, order_));
+    constexpr double steps_per_compilation = 60;  // instructions that double its time
+    const auto steps = static_cast<double>(series_.tape().instructions.size() + size_);
     // A term of a convolution takes the interpreter about half as long as an operation.
-    const double operations =
-        static_cast<double>((tape.instructions.size() + size_) * order_ * order_) / 4;
+    const double operations = steps * static_cast<double>(order_ * order_) / 4;
     return static_cast<long>(native::operations_per_compilation *
-                             (1 + terms / terms_per_compilation) / operations);
+                             (1 + steps / steps_per_compilation) / operations);
   }
 
   void load() {
     if (function_ == nullptr) {
-      function_ =
-          native::compile(native::series_source(series_.tape(), size_, order_, series_.stride()))
-              .template as<native::SeriesFunction>();
+      const auto code = native::series_code(series_.tape(), size_, order_, series_.stride());
+      function_ = native::compile(code.source).template as<native::SeriesFunction>();
+      workspace_.resize(code.workspace);
     }
     is_native_ = function_ != nullptr;
   }
@@ -70,6 +69,7 @@ class Expansion {
   long until_native_ = -1;  // expansions; negative for never
   bool is_native_ = false;
   native::SeriesFunction* function_ = nullptr;
+  std::vector<double> workspace_;
 };
 
 }  // namespace carom

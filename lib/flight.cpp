@@ -52,6 +52,7 @@ Arrival Flight<Real>::fly(Position<Real>& position, const Real& end, std::size_t
   const CompensatedSum<Real> start = position.time;
   typename SurfaceMonitor<Real>::Context context{
       .after_jump = true, .may_be_behind = setup_.jumps_move_gaps, .last_flight = last_duration_};
+  is_far_ = false;
   bool continues = false;
   std::optional<std::size_t> blocked;  // the surface that stopped the last step where it began
   int nudges = 0;
@@ -65,8 +66,8 @@ Arrival Flight<Real>::fly(Position<Real>& position, const Real& end, std::size_t
         std::ranges::find(*touches_, *blocked, &Touch<Real>::surface)->motion == Motion::leaving;
     const int allowed = is_leaving ? most_nudges_to_leave : most_nudges;
     if (blocked && nudges >= allowed) {
-      held_ = {{*blocked, Motion::pressed, Real(0), Real(0)}};
-      touches_ = &held_;
+      own_touches_ = {{*blocked, Motion::pressed, Real(0), Real(0)}};
+      touches_ = &own_touches_;
       return Arrival::pressed;
     }
     if (steps_left == 0) return Arrival::step_limit;
@@ -104,7 +105,8 @@ std::optional<Arrival> Flight<Real>::arrival(
     const Position<Real>& position, const Real& end,
     const typename SurfaceMonitor<Real>::Context& context) {
   using std::isfinite;
-  touches_ = &monitor_.read(position, context);
+  own_touches_.clear();
+  touches_ = is_far_ ? &own_touches_ : &monitor_.read(position, context);
   for (std::size_t i = 0; i < position.state.size(); ++i) {
     if (!isfinite(position.state[i])) return fail(setup_.rates[i].origin + " overflows its state");
   }
@@ -126,15 +128,18 @@ typename Flight<Real>::Stop Flight<Real>::search(const Real& since_start, bool i
   const Real expected = std::max(last_duration_, since_start);
   const Real first_width = expected > 0 ? Real(2 * expected / segment_.unit) : segment_.length;
   Stop stop;
+  ends_ = stepper_->ends();
   for (std::size_t i = 0; i < searches_.size(); ++i) {
     crossings_[i] = {};
     if (is_nudge && std::ranges::count(*touches_, i, &Touch<Real>::surface) > 0) continue;
     const Real allowance = monitor_.allowance(i, segment_.length * segment_.unit);
-    crossings_[i] = searches_[i].first(segment_, {segment_.length, first_width, allowance});
+    crossings_[i] = searches_[i].first(segment_, {segment_.length, first_width, allowance, ends_});
     if (crossings_[i].kind == Crossing<Real>::Kind::none) continue;
     stop = {crossings_[i], i};
     segment_.length = stop.crossing.before;
+    ends_ = {};
   }
+  is_far_ = std::ranges::all_of(crossings_, &Crossing<Real>::is_far);
   for (std::size_t i = 0; i < searches_.size(); ++i) {
     const Crossing<Real>& found = crossings_[i];
     if (found.opened) monitor_.end_rest(i);
@@ -152,7 +157,7 @@ void Flight<Real>::advance(Position<Real>& position, const Real& end) {
   if (s == 0) return;
   const Real rounding = setup_.precision.rounding();
   for (std::size_t i = 0; i < position.state.size(); ++i) {
-    const PolynomialPoint<Real> point = point_on(segment_.of(i), s);
+    const PolynomialPoint<Real> point = ends_.empty() ? point_on(segment_.of(i), s) : ends_[i];
     position.add(i, point.change);
     position.noise[i] = rounding * point.magnitude;
   }
@@ -214,7 +219,8 @@ std::vector<std::string> Flight<Real>::warnings(
         "has no bound over a stretch as short as rounding; a crossing there is undecided");
   }
   if (without_series_.count > 0) {
-    add(without_series_, "the flow", "has no Taylor series, so Dormand-Prince took the step");
+    add(without_series_, "the flow",
+        "has no Taylor series, so Dormand-Prince, which can miss a narrow pulse, took the step");
   }
   return result;
 }

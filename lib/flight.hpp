@@ -93,8 +93,10 @@ class Flight {
   std::vector<CrossingSearch<Real>> searches_;
   std::vector<Crossing<Real>> crossings_;
   const std::vector<Touch<Real>>* touches_ = nullptr;
-  std::vector<Touch<Real>> held_;
+  std::vector<Touch<Real>> own_touches_;
   Segment<Real> segment_;
+  std::span<const PolynomialPoint<Real>> ends_;  // of the segment; empty if they are not known
+  bool is_far_ = false;     // the last step has shown that no surface is touched
   Real last_duration_ = 0;  // of the last flight that ended in a contact
   Remark grazes_, unbounded_, without_series_;
   std::string failure_;

@@ -17,9 +17,16 @@ Real horner(std::span<const Real> coefficients, const Real& s) {
 template <class Real>
 Real magnitude(std::span<const Real> coefficients, const Real& s) {
   using std::abs;
-  Real sum = abs(coefficients.back());
-  for (std::size_t k = coefficients.size() - 1; k-- > 0;) sum = sum * s + abs(coefficients[k]);
-  return sum;
+  // The even and the odd terms apart, which halves the chain of operations.
+  const Real s2 = s * s;
+  std::size_t k = coefficients.size();
+  Real even = k % 2 == 1 ? Real(abs(coefficients[--k])) : Real(0);
+  Real odd = 0;
+  for (; k > 0; k -= 2) {
+    odd = odd * s2 + abs(coefficients[k - 1]);
+    even = even * s2 + abs(coefficients[k - 2]);
+  }
+  return even + odd * s;
 }
 
 template <class Real>

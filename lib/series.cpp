@@ -6,23 +6,34 @@
 namespace carom {
 namespace {
 
-/// The sum of a_j b_(k-j) for j from `first` up to but without `last`.
-template <class Number>
-Number convolve(const Number* a, const Number* b, std::size_t k, std::size_t first,
-                std::size_t last) {
-  Number sum(0);
-  // The first term has the newest coefficient. Added last, it holds none of the others up.
-  for (std::size_t j = first + 1; j < last; ++j) sum += a[j] * b[k - j];
-  if (first < last) sum += a[first] * b[k - first];
+/// The sum of a_j b_(k-j) over 0 < j < k: the part of a product that needs no coefficient of order
+/// k. It goes from the middle outward, so the newest terms hold none of the others up.
+template <class Number, class First>
+Number history(const First& a, const Number* b, std::size_t k) {
+  Number sum = k % 2 == 0 ? a[k / 2] * b[k / 2] : Number(0);
+  for (std::size_t j = (k - 1) / 2; j > 0; --j) sum += a[j] * b[k - j] + a[k - j] * b[j];
   return sum;
 }
 
-/// The sum of a_j a_(k-j) for j from `first` to k - `first`, by its symmetry.
+/// history(a, a, k), with half of the products.
 template <class Number>
-Number self_convolve(const Number* a, std::size_t k, std::size_t first) {
-  const Number half = convolve(a, a, k, first, (k + 1) / 2);
-  return k % 2 == 0 ? half + half + square(a[k / 2]) : half + half;
+Number own_history(const Number* a, std::size_t k) {
+  Number sum = k % 2 == 0 ? square(a[k / 2]) : Number(0);
+  for (std::size_t j = (k - 1) / 2; j > 0; --j) {
+    const Number term = a[j] * a[k - j];
+    sum += term + term;
+  }
+  return sum;
 }
+
+/// The coefficients j a_j of s a'(s).
+template <class Number>
+struct Weighted {
+  const Number* a;
+  Number operator[](std::size_t j) const {
+    return a[j] * static_cast<typename RealOf<Number>::Type>(j);
+  }
+};
 
 /// `if_first` where `first` is the lesser, and else `if_second`. Where either may be, the slope is
 /// between the two, and the higher derivatives have no bound.
@@ -94,13 +105,13 @@ Number Series<Number>::coefficient(const Tape::Instruction& step, std::size_t k)
     case Operation::negate: return -a[k];
     case Operation::multiply:
       if (is_constant_[step.a] != 0) return a[0] * b[k];
-      return is_constant_[step.b] != 0 ? a[k] * b[0] : convolve(a, b, k, 0, k + 1);
+      if (is_constant_[step.b] != 0) return a[k] * b[0];
+      return history(a, b, k) + (a[0] * b[k] + a[k] * b[0]);
     case Operation::divide:
       if (is_constant_[step.b] != 0) return quotient(a[k], b[0]);
-      return quotient(Number(a[k] - convolve(w, b, k, 0, k)), b[0]);
-    case Operation::square: return self_convolve(a, k, 0);
-    case Operation::sqrt:
-      return quotient(Number(a[k] - self_convolve(w, k, 1)), Number(w[0] + w[0]));
+      return quotient(Number(a[k] - (history(w, b, k) + w[0] * b[k])), b[0]);
+    case Operation::square: return own_history(a, k) + (a[0] + a[0]) * a[k];
+    case Operation::sqrt: return quotient(Number(a[k] - own_history(w, k)), Number(w[0] + w[0]));
     case Operation::min: return lesser_branch(a[0], b[0], a[k], b[k], k);
     case Operation::max: return lesser_branch(b[0], a[0], a[k], b[k], k);
     default:
@@ -114,16 +125,16 @@ Number Series<Number>::coefficient(const Tape::Instruction& step, std::size_t k)
 /// w' = p a' + q b' gives k w_k = sum over j of j (a_j p_(k-j) + b_j q_(k-j)).
 template <class Number>
 Number Series<Number>::chain_rule(const Tape::Instruction& step, std::size_t k) {
-  using Real = typename RealOf<Number>::Type;
-  Number sum(0);
-  const auto add_operand = [&](Tape::Slot operand, Tape::Slot partial) {
-    if (is_constant_[operand] != 0) return;
-    const Number* a = slot(operand);
-    const Number* p = slot(partial);
-    for (std::size_t j = 1; j <= k; ++j) sum += a[j] * static_cast<Real>(j) * p[k - j];
+  const auto through = [&](Tape::Slot operand, Tape::Slot partial) -> Number {
+    const Weighted<Number> a{slot(operand)};
+    return history(a, slot(partial), k) + a[k] * slot(partial)[0];
   };
-  add_operand(step.a, step.partials[0]);
-  if (arity(step.operation) == 2) add_operand(step.b, step.partials[1]);
+  // Operations on constants are not on a tape, so at least one operand varies.
+  if (is_constant_[step.a] != 0) return through(step.b, step.partials[1]) * reciprocals_[k];
+  Number sum = through(step.a, step.partials[0]);
+  if (arity(step.operation) == 2 && is_constant_[step.b] == 0) {
+    sum += through(step.b, step.partials[1]);
+  }
   return sum * reciprocals_[k];
 }
 

@@ -80,6 +80,9 @@ class Stepper {
   virtual ~Stepper() = default;
   virtual Result step(const Request& request, Segment<Real>& segment) = 0;
 
+  /// Each state at the far end of the last segment, if the step has worked that out; else empty.
+  virtual std::span<const PolynomialPoint<Real>> ends() const { return {}; }
+
   /// Evaluations of the rates since the last restart.
   virtual std::size_t evaluations() const = 0;
 

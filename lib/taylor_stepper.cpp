@@ -16,13 +16,18 @@ namespace {
 /// Past this many units, the last coefficients may have underflowed and say nothing.
 constexpr int longest_in_units = 1024;
 
-/// The cheapest order for a tolerance (Jorba and Zou, Experimental Mathematics 14, 2005).
+/// The series alone is cheapest at the order 1 - ln(tolerance) / 2 (Jorba and Zou, Experimental
+/// Mathematics 14, 2005). Every step is also checked and searched, so a few more orders pay. Near
+/// the working precision they do not: the terms of a longer step cancel, and that costs digits.
 template <class Real>
-std::size_t order_for(const Real& tolerance) {
-  using std::log;
-  constexpr double lowest = 6;  // leaves terms below the two that estimate the error
-  return static_cast<std::size_t>(
-      std::max(lowest, std::ceil(-static_cast<double>(log(tolerance)) / 2) + 1));
+std::size_t order_for(const Precision<Real>& precision) {
+  const auto for_series = [](const Real& tolerance) {
+    using std::log;
+    return std::max(0.0, std::ceil(-static_cast<double>(log(tolerance)) / 2)) + 1;
+  };
+  constexpr double more = 6, more_at_full_precision = 2;
+  return static_cast<std::size_t>(std::min(for_series(precision.tolerance) + more,
+                                           for_series(precision.epsilon) + more_at_full_precision));
 }
 
 /// Units are powers of two, so scaling by them is exact.
@@ -43,10 +48,10 @@ class TaylorStepper final : public Stepper<Real> {
   TaylorStepper(const SmoothProblem<Real>& problem, const SmoothForm& form)
       : problem_(problem),
         negligible_step_(problem.negligible_step()),
-        order_(order_for(problem.precision.tolerance)),
+        order_(order_for(problem.precision)),
         exact_degree_(polynomial_degree(form.rates, order_)),
         expansion_(form.rates, exact_degree_.value_or(order_)),
-        reach_(expansion_.series().tape()),
+        reach_(expansion_.series().tape(), order_),
         rates_(problem.rates),
         rate_ranges_(problem.rates),
         kinks_(form.kinks),
@@ -63,6 +68,10 @@ class TaylorStepper final : public Stepper<Real> {
     if (step_by_series(request, segment)) return Result::stepped;
     used_fallback_ = true;
     return step_without_series(request, after_fallback, segment);
+  }
+
+  std::span<const PolynomialPoint<Real>> ends() const override {
+    return std::span(ends_).first(used_fallback_ ? 0 : ends_.size());
   }
 
   std::size_t evaluations() const override {
@@ -115,7 +124,7 @@ class TaylorStepper final : public Stepper<Real> {
     problem_.least_sizes(starts(segment), least_sizes_);
     const Real shortest = negligible_step_ / segment.unit;
     const Real length =
-        reach_.limit(expansion_.series(), order_, converged_length(segment, shortest), shortest);
+        reach_.limit(expansion_.series(), converged_length(segment, shortest), shortest);
     if (length <= shortest) return false;
     unit_ = power_of_two_below<Real>(std::min<Real>(length * unit_, problem_.time_scale));
     segment.length = std::min(segment.length, length);
@@ -181,8 +190,9 @@ class TaylorStepper final : public Stepper<Real> {
                               !problem_.rates[i].is_constant());
     }
     constexpr double inside = std::numbers::phi - 1;
-    while (!has_small_defect(segment, segment.length) ||
-           (is_blind && !has_small_defect(segment, inside * segment.length))) {
+    // The far end comes last, so that it is what `ends_` holds.
+    while ((is_blind && !has_small_defect(segment, inside * segment.length)) ||
+           !has_small_defect(segment, segment.length)) {
       segment.length /= 2;
       if (segment.length * segment.unit < negligible_step_) return false;
     }
@@ -226,13 +236,15 @@ class TaylorStepper final : public Stepper<Real> {
   }
 
   /// One short step takes the solution off the singular point. If there is still no series, the
-  /// steps grow as Odeint's controller allows.
+  /// steps grow as Odeint's controller allows, but not so far as to pass over a stretch that has
+  /// one, as 1 / cosh does between its two overflows.
   Result step_without_series(Request request, bool again, Segment<Real>& segment) {
     constexpr int clearance = 64;  // far enough from the point for a series step to be accepted
-    constexpr int growth = 4;
+    constexpr int growth = 4, fewest_steps = 4096;
     if (!fallback_) fallback_ = make_dopri5_stepper(problem_);
     fallback_step_ = again ? growth * fallback_step_ : clearance * negligible_step_;
-    request.longest = std::min(request.longest, fallback_step_);
+    request.longest =
+        std::min<Real>({request.longest, fallback_step_, problem_.time_scale / fewest_steps});
     request.continues = request.continues && again;
     if (fallback_->step(request, segment) == Result::non_finite) return Result::non_finite;
     fallback_step_ = segment.unit;

@@ -90,7 +90,8 @@ TEST_F(Program, SimulateChecksEveryMethodOnTheReference) {
   };
   EXPECT_EQ(warnings("ball", {"freeze-rk4"}), "[]");
   EXPECT_THAT(warnings("wrong-auxiliary", {"freeze-located"}), HasSubstr("off by about 1.1e-03"));
-  EXPECT_THAT(warnings("ball", {"freeze-located", "--k", "1e24"}), HasSubstr("off by about"));
+  EXPECT_THAT(warnings("ball", {"freeze-located", "--k", "1e24", "--set", "q=0.37"}),
+              HasSubstr("off by about"));
   EXPECT_THAT(warnings("ball", {"freeze-rk4", "--k", "1e8", "--step", "1e-3"}),
               AllOf(HasSubstr("not resolved"), HasSubstr("the reference finds 2 impacts")));
   EXPECT_THAT(warnings("cradle", {"freeze-euler"}), HasSubstr("Moreau's law"));

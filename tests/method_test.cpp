@@ -4,6 +4,7 @@
 #include "carom/reference.hpp"
 #include "compare/curves.hpp"
 #include "lib/stepper.hpp"
+#include "lib/wide.hpp"
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {
@@ -132,14 +133,15 @@ TEST(TaylorStep, HasTheLocalOrderOfItsDegree) {
   // x' = 1 + x^2 from tan(1/2). The error of a polynomial of degree p falls as s^(p + 1).
   const Expression x = graph::variable(0);
   for (const double tolerance : {1e-4, 1e-7}) {
-    Segment<double> segment;
-    const std::vector start{std::tan(0.5)};
-    make_taylor_stepper<double>({{1 + x * x}, {.tolerance = tolerance}, 1})
+    Segment<Wide> segment;
+    const std::vector<Wide> start{tan(Wide(0.5))};
+    make_taylor_stepper<Wide>({{1 + x * x}, {.tolerance = tolerance}, 1})
         ->step({start, 0, 1}, segment);
-    const auto error = [&](double h) {
-      return std::tan(0.5 + h) - segment.value(0, h / segment.unit);
+    const auto error = [&](const Wide& h) {
+      return static_cast<double>(tan(0.5 + h) - segment.value(0, h / segment.unit));
     };
-    EXPECT_NEAR(std::log2(error(0.1) / error(0.05)), static_cast<double>(segment.degree + 1), 0.15);
+    EXPECT_NEAR(std::log2(error(0.02) / error(0.01)), static_cast<double>(segment.degree + 1),
+                0.05);
   }
 }
 

@@ -40,6 +40,39 @@ TEST(Taylor, IntegratesAwkwardFunctionsToRounding) {
   }
 }
 
+TEST(Taylor, FindsAPulseThatNoStateShowsFromAfar) {
+  using std::numbers::pi;
+  const auto wallis = [](double n) {  // the integral of sin^n over half a period
+    return std::sqrt(pi) * std::exp(std::lgamma((n + 1) / 2) - std::lgamma(n / 2 + 1));
+  };
+  // Each is in u = 100 (t - 10), and its integral over u.
+  const std::vector<std::pair<std::string, double>> pulses{
+      {"1/cosh(u)", pi},
+      {"1/cosh(u)^2", 2},
+      {"cosh(u/4)^-2.5", 4 * wallis(1.5)},
+      {"1/(1 + u^2)^6", wallis(10)},
+      {"(1 + u^2)^-6.5", wallis(11)},
+      {"1/(1 + u^20)", pi / 10 / std::sin(pi / 20)},
+      {"1/(1 + exp(-u/2)) - 1/(1 + exp(1 - u/2))", 2},
+      {"1 - tanh(u)^2", 2},
+      {"sin(pi*t/10)^60", 2000 / pi * wallis(60)},
+      {"sin(pi*t/5)^1000", 2000 / pi * wallis(1000)},
+      {"sin(pi*t/5)^5000", 2000 / pi * wallis(5000)},
+      {"abs(sin(pi*t/5))^300.5", 2000 / pi * wallis(300.5)},
+      {"(t*(20 - t)/100)^200", 1000 * wallis(401)}};
+  for (const auto& [pulse, area] : pulses) {
+    const Model model = model_from(
+        "end_time = 20\nparameters = {u = '100*(t - 10)'}\ninitial = {x = 1}\n"
+        "[flow]\nstates = ['x']\nrates = ['1 + " +
+        pulse + "']");
+    for (const double tolerance : {2.3e-16, 1e-9}) {
+      const Solution solution = reference::solve(model, {.tolerance = tolerance});
+      EXPECT_TRUE(solution.completed()) << pulse << ": " << solution.message;
+      EXPECT_NEAR(solution.state[0], 21 + area / 100, 1e-10 + 1e3 * tolerance) << pulse;
+    }
+  }
+}
+
 TEST(Taylor, RecordsWhereDormandPrinceStepsInForIt) {
   EXPECT_THAT(integral("sqrt(t)", "1").warnings, Contains(HasSubstr("no Taylor series")));
   EXPECT_THAT(integral("abs(t - 0.5)", "1").warnings, IsEmpty());
