@@ -130,9 +130,9 @@ Findings findings_of(const Study& study) {
   }
   if (auto sentence = best_k_sentence(study, curves)) sentences.push_back(std::move(*sentence));
   sentences.push_back(cheapest_sentence(study.options.target.value(), findings.methods));
-  sentences.push_back(
-      fmt::format("The reference has {} impacts, and its own error is about {:.0e}.",
-                  grouped(variant.truth.solution.impact_count), variant.truth.floor));
+  sentences.push_back(fmt::format("The reference has {}, and its own error is about {:.0e}.",
+                                  counted(variant.truth.solution.impact_count, "impact"),
+                                  variant.truth.floor));
   return findings;
 }
 

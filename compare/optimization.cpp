@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compare/measures.hpp"
+#include "compare/table.hpp"
 #include "compare/words.hpp"
 #include "lib/error.hpp"
 #include "lib/parser.hpp"
@@ -14,9 +15,10 @@ namespace {
 
 namespace control = timefreeze::control;
 
-/// A refined result whose replay ends further off than this, relative to the size of its path, has
+/// A refined result whose replay ends further off than this, relative to how far its path goes, has
 /// other impacts than the optimiser thinks.
 constexpr double faithful = 1e-5;
+constexpr double least_move = 1e-4;  // of the size of a start, which carries the solver's tolerance
 
 std::vector<Expression> read_guess(const Model& model, const Overrides& guess) {
   std::vector<Expression> formulas;
@@ -51,17 +53,18 @@ std::vector<Expression> read_guess(const Model& model, const Overrides& guess) {
 std::string objection(const Replay& replayed, const control::Candidate& candidate,
                       bool is_refined) {
   if (!replayed.problem.empty() || !is_refined) return replayed.problem;
-  double size = 0;
-  const std::vector<double> origin(candidate.final_state.size(), 0);
   const Trajectory<double>& path = replayed.solution.trajectory;
+  std::vector<double> origin = path.sample_piece(0, 0);
+  origin.resize(candidate.final_state.size());
+  double size = least_move * distance(origin, std::vector<double>(origin.size()), Norm::two);
   for (std::size_t i = 0; i < path.piece_count(); ++i) {
     const auto state = path.sample_piece(i, path.start_of(i));
     size = std::max(size, distance(std::span(state).first(origin.size()), origin, Norm::two));
   }
   if (replayed.error <= faithful * size) return "";
-  return fmt::format(
-      "the replay ends {:.2g} from where the optimiser does, with {} impacts for its {}",
-      replayed.error, replayed.solution.impact_count, candidate.contacts.size());
+  return fmt::format("the replay ends {:.2g} from where the optimiser does, with {} for its {}",
+                     replayed.error, counted(replayed.solution.impact_count, "impact"),
+                     candidate.contacts.size());
 }
 
 std::string repeat_command(const Optimization& result, const control::Options& options,
@@ -103,6 +106,8 @@ Optimization optimize(const Model& model, control::Options options, const Overri
     result.message =
         fmt::format("no first guess led to a solution; from the best, {}{}{}", best.result.cause,
                     result.replay.problem.empty() ? "" : ", and ", result.replay.problem);
+    if (model->objective->free_end_time)
+      result.message += "; an end_time nearer the optimum may help";
   }
   return result;
 }

@@ -9,8 +9,10 @@
 namespace carom::compare {
 namespace {
 
-/// A constraint is met if it is missed by at most this, relative to the size of its terms.
+/// A constraint is met if it is missed by at most this, relative to how far its terms move.
 constexpr double feasible = 1e-6;
+/// Terms that do not move still carry the optimiser's tolerance, and for inequalities its margin.
+constexpr double least_move_in_equality = 1e-4, least_move_in_inequality = 0.1;
 constexpr int samples_per_step = 16;
 
 class Replayer {
@@ -82,7 +84,12 @@ class Replayer {
 
   void check(const Formula& constraint, bool is_equality) {
     const Expression function = with_inputs(constraint);
-    Evaluator<double> values({function, size_of_terms(function)});
+    Expression moved = abs(rate_along(function, {}) * Expression::time());
+    for (const auto& [i, slope] : gradient(function)) {
+      moved += abs(slope * (graph::variable(i) - (i < size_ ? model_->initial[i] : Expression())));
+    }
+    const double least = is_equality ? least_move_in_equality : least_move_in_inequality;
+    Evaluator<double> values({function, max(moved, least * size_of_terms(function))});
     double size = 0;
     double miss = 0;
     double when = 0;

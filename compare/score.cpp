@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compare/table.hpp"
 #include "lib/calculus.hpp"
 #include "lib/error.hpp"
 
@@ -13,6 +14,8 @@ namespace {
 /// A row this near an end of the run, as a share of it, is at that end: times are often saved with
 /// six digits. The row is still compared with the reference at its own time.
 constexpr double end_slack = 1e-6;
+/// Many tools write their first row after their first step.
+constexpr double late_start = 1e-2;
 
 struct GapMotion {
   double gap, rate, acceleration;
@@ -87,7 +90,13 @@ Score score(const Model& model, ForeignTrajectory trajectory, Norm norm) {
   result.warnings.insert(result.warnings.end(), truth.warnings.begin(), truth.warnings.end());
   if (outside > 0) {
     result.warnings.push_back(
-        fmt::format("{} rows before start_time or after end_time are left out", outside));
+        fmt::format("left out: {} before start_time or after end_time", counted(outside, "row")));
+  }
+  if (const double first = result.trajectory.samples.front().time; first > late_start * duration) {
+    result.warnings.push_back(
+        fmt::format("the first row is at t = {:.6g}: the path before it is not measured, and its "
+                    "impacts count as missed",
+                    physical_time(model, first)));
   }
   if (!truth.solution.completed()) {
     result.status = "no_reference";

@@ -79,8 +79,9 @@ std::string score_json(const Score& score) {
 
 std::string score_summary(const Score& score) {
   if (!score.measures) return "";
-  return printable(fmt::format("{}: {} rows of {}", score.model.name(),
-                               grouped(score.trajectory.samples.size()), score.trajectory.path)) +
+  return printable(fmt::format("{}: {} of {}", score.model.name(),
+                               counted(score.trajectory.samples.size(), "row"),
+                               score.trajectory.path)) +
          "\n\n" + to_text(measures_table(score));
 }
 

@@ -6,6 +6,7 @@
 
 #include "carom/reference.hpp"
 #include "compare/method.hpp"
+#include "compare/table.hpp"
 #include "compare/truth.hpp"
 #include "compare/words.hpp"
 #include "lib/error.hpp"
@@ -79,8 +80,8 @@ void check_against(const Solution& truth, const Model& model, Simulation& simula
     return;
   }
   if (solution.impact_count != truth.impact_count) {
-    warnings.push_back(fmt::format("the reference finds {} impacts, not {}", truth.impact_count,
-                                   solution.impact_count));
+    warnings.push_back(fmt::format("the reference finds {}, not {}",
+                                   counted(truth.impact_count, "impact"), solution.impact_count));
   }
   if (solution.k && !solution.tolerance && std::ranges::any_of(truth.impacts, &Impact::coupled)) {
     warnings.emplace_back(

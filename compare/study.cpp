@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "compare/method.hpp"
 #include "compare/row_runner.hpp"
 #include "compare/study_plan.hpp"
@@ -59,6 +61,12 @@ void collect_warnings(Study& study) {
     all.resize(most_warnings);
     all.push_back(
         fmt::format("and {} more; results.json has those of each variant", count - most_warnings));
+  }
+  const auto ends_like_the_first = [&](const Variant& variant) {
+    return variant.truth.solution.state == study.variants.front().truth.solution.state;
+  };
+  if (study.variants.size() > 1 && std::ranges::all_of(study.variants, ends_like_the_first)) {
+    all.emplace_back("the sweep does not change the reference's final state");
   }
   const Model& model = study.variants[study.shown_variant()].model;
   bool freezes = false;

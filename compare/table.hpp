@@ -43,4 +43,7 @@ std::string compact(double value);
 /// 1,234,567
 std::string grouped(std::size_t value);
 
+/// "1 impact", "1,200 impacts"
+std::string counted(std::size_t count, std::string_view noun);
+
 }  // namespace carom::compare

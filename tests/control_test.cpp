@@ -159,6 +159,40 @@ TEST_F(Optimize, GivesTheSameOptimumWithTheLiftedFieldAndInOtherUnits) {
       optimum);
 }
 
+TEST_F(Optimize, FindsAnEndTimeFarFromItsGuessOrSaysThatThereIsNone) {
+  const std::string bounds = "min = -1\nmax = 1";
+  const std::string free = "[objective]\nfree_end_time = true\n";
+  const std::string fastest = free + "terminal_cost = 't'\nterminal_equalities = ['vx', 'x - ";
+  expect_optimum(
+      cart("0", "1", bounds, free + "running_cost = 'u^2'\nterminal_cost = '(x - 150)^2'"), 0);
+  expect_optimum(cart("0", "0", bounds, fastest + "1e4']"), 200);
+  const Model brief = cart("0", "0", "min = -1e4\nmax = 1e4", fastest + "1e-3']");
+  EXPECT_NEAR(expect_optimum(brief, 0.000632).replay.cost, 2 * std::sqrt(1e-7), 1e-9);
+  const auto endless = compare::optimize(cart("0", "0", bounds, free + "terminal_cost = '-x'"));
+  EXPECT_EQ(endless.status, "solver_failed");
+  EXPECT_THAT(endless.message, HasSubstr("no minimum"));
+}
+
+TEST_F(Optimize, AnOffsetInACoordinateChangesNothing) {
+  expect_optimum(cart("1e6", "0", "min = -1\nmax = 1",
+                      "[objective]\nfree_end_time = true\nterminal_cost = 't'\n"
+                      "terminal_equalities = ['x - 1e6 - 0.25']"),
+                 std::sqrt(0.5));
+  const Model model = cart("1e6", "0", "", "[objective]\nterminal_equalities = ['x - 1e6 - 0.25']");
+  EXPECT_THAT(compare::replay(
+                  model, {.times = {0}, .controls = {{0}}, .duration = 1, .final_state = {1e6, 0}})
+                  .problem,
+              HasSubstr("is missed by 0.25"));
+}
+
+TEST_F(Optimize, LeavesASaddleAtASymmetricStart) {
+  // Reaching x costs 3 x^2 / 10 at least, so the minimum of that + x^4 - x^2 is -0.35^2.
+  const auto result = compare::optimize(
+      cart("0", "0", "", "[objective]\nrunning_cost = 'u^2/10'\nterminal_cost = 'x^4 - x^2'"));
+  EXPECT_EQ(result.status, "solved");
+  EXPECT_NEAR(result.replay.cost, -0.1225, 1e-6);
+}
+
 TEST_F(Optimize, UsesAGeneralModelsOwnField) {
   const std::string text =
       replaced(read_file(case_path("own-auxiliary")), "\"-g\"]", "\"u - g\"]") +

@@ -63,6 +63,11 @@ TEST(Score, AFileThatStopsShortHasNoTerminalError) {
   EXPECT_THAT(score.problem, HasSubstr("--set end_time=0.1"));
 }
 
+TEST(Score, SaysThatAFileStartsLate) {
+  EXPECT_THAT(scored("0.9,0.2,0\n1,0.2,0\n").warnings,
+              Contains(HasSubstr("first row is at t = 0.9")));
+}
+
 TEST(TrajectoryFile, ReadsWhatOtherToolsWrite) {
   const Model ball = load_case("ball");
   for (const char* csv :

@@ -107,6 +107,13 @@ TEST(Study, SweepsEveryCombinationAgainstItsOwnReference) {
   EXPECT_THAT(compare::study_table(study).header, AllOf(Contains("sweep_e"), Contains("sweep_q")));
 }
 
+TEST(Study, WarnsOfASweepThatChangesNothing) {
+  const auto study = compare::run_study(
+      load_model(case_path("ball"), {{"end_time", "0.1"}}),
+      {.methods = {method_named("moreau")}, .budgets = {100}, .sweeps = {{"e", {"0.5", "0.6"}}}});
+  EXPECT_THAT(study.warnings, Contains(HasSubstr("does not change")));
+}
+
 TEST(Measures, ASlightlyLateImpactCostsLittleAndALostOneMuch) {
   const Model model = load_case("ball");
   const compare::Truth truth = compare::find_truth(model, Norm::two);

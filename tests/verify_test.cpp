@@ -73,6 +73,11 @@ TEST(Verify, SeesTheProjectedFieldFailOnACurvedWallAndInAnObtuseCorner) {
   EXPECT_EQ(compare::verify(corner, {.k = 5}).verdict, Verdict::holds);
 }
 
+TEST(Verify, DoesNotPassAModelWithNothingToCheck) {
+  EXPECT_EQ(compare::verify(Mechanism{{{"x", "-x", "1", "0"}}}.model()).verdict,
+            Verdict::not_applicable);
+}
+
 TEST(Verify, AClockThatKeepsRunningIsAMismatch) {
   for (const double rate : {1.0, 1e-20}) {
     const auto run_on = [rate](timefreeze::FrozenSystem& system) {

@@ -8,6 +8,7 @@ add_library(carom_timefreeze STATIC
   control/plan.cpp
   control/problem.cpp
   control/refinement.cpp
+  control/search.cpp
   equal_steps.cpp
   explicit_schemes.cpp
   frozen_phase.cpp

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "carom/reference.hpp"
+#include "compare/table.hpp"
 #include "compare/verify/evidence.hpp"
 #include "compare/words.hpp"
 #include "lib/decimal.hpp"
@@ -62,6 +63,9 @@ class Verifier {
     if (is_applicable() && choose_precisions()) {
       states_ = incoming_states(*standard_, options_.seed);
       result_.sample_count = states_.size() - result_.impact_count;
+      if (states_.empty())
+        result_.warnings.emplace_back(
+            "no surface was hit or sampled, so Assumption 1 is not tested");
       check_every_k();
       judge();
     }
@@ -81,6 +85,7 @@ class Verifier {
 
   bool is_applicable() {
     if (const auto reason = timefreeze::obstacle(model_)) return refuse(*reason);
+    if (model_->contacts.empty()) return refuse("the model has no contact and no jump");
     result_.auxiliary = system_for(result_.k).auxiliary;
     return is_in_scope(reference::solve(model_, {.run = {.max_impacts = most_verified_impacts}}));
   }
@@ -93,8 +98,8 @@ class Verifier {
                                 most_verified_impacts));
     }
     if (!solution.completed()) {
-      return refuse(fmt::format("the reference ends as {} after {} impacts: {}",
-                                name_of(solution.status), solution.impact_count, solution.message));
+      return refuse(fmt::format("the reference ends as {} after {}: {}", name_of(solution.status),
+                                counted(solution.impact_count, "impact"), solution.message));
     }
     const auto coupled = std::ranges::find(solution.impacts, true, &BasicImpact<Real>::coupled);
     if (coupled == solution.impacts.end()) return true;
@@ -232,16 +237,16 @@ class Verifier {
     if (failed == result_.checks.end()) {
       result_.verdict = Verdict::holds;
       result_.reason = fmt::format(
-          "Assumption 1 holds at {} impacts and {} sampled states, and the two solutions agree to "
+          "Assumption 1 holds at {} and {}, and the two solutions agree to "
           "{:.1e} at {} digits; the same checks pass over six decades of k",
-          result_.impact_count, result_.sample_count, result_.max_error.value(), result_.digits);
+          counted(result_.impact_count, "impact"), counted(result_.sample_count, "sampled state"),
+          result_.max_error.value(), result_.digits);
       return;
     }
     result_.verdict = failed->is_hypothesis ? Verdict::assumption_violated : Verdict::mismatch;
     result_.reason = fmt::format(
-        "at {}, with k = {:.6g}, it is not true that {}: the value is {:.3g}, against a threshold "
-        "of {:.3g}",
-        failed->where, failed->k, failed->condition, failed->value, failed->threshold);
+        "the check \"{}\" fails with k = {:.6g} (value {:.3g}, threshold {:.3g}), at {}",
+        failed->condition, failed->k, failed->value, failed->threshold, failed->where);
   }
 
   const Model& model_;

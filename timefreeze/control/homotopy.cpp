@@ -97,6 +97,12 @@ Transcription::Step Transcription::add_step(const Grid& guess, std::size_t index
   return step;
 }
 
+bool Transcription::is_at_speed_limit() const {
+  constexpr double near = 1.001;
+  const Nlp::Variable& speed = nlp.variables[steps_.front().speed];
+  return speed.value * near > speed.upper || speed.value < near * speed.lower;
+}
+
 void Transcription::set_penalty(double mu) { nlp.variables[penalty_] = {mu, mu, mu}; }
 
 Grid Transcription::grid() const {

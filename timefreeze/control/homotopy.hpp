@@ -20,6 +20,9 @@ class Transcription {
 
   Nlp nlp;
 
+  /// Whether a bound on the speed of pseudo time, and not the problem, sets the length of the run.
+  bool is_at_speed_limit() const;
+
  private:
   struct Step {
     Nlp::Indices state, controls, alphas, ups, downs;

@@ -2,285 +2,45 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <map>
-#include <numbers>
-
 #include "lib/error.hpp"
 #include "timefreeze/control/refinement.hpp"
 
 namespace carom::timefreeze::control {
 namespace {
 
-using Ending = NlpResult::Ending;
+/// Each further search reaches a hundred times as far.
+constexpr int most_further_searches = 2;
 
-/// Orders of contacts are compared on a rough mesh, whose costs are good to about `rough_error`.
-constexpr std::size_t rough_intervals = 24;
-constexpr std::size_t rough_phase_steps = 4;
-constexpr double rough_error = 5e-3;
-constexpr std::size_t most_orders = 40;
-constexpr std::size_t most_polished = 3;
-
-/// Collocation of order 6 turns half an oscillation to 1e-10 in this many steps.
-constexpr std::size_t fine_phase_steps = 24;
-constexpr std::size_t most_intervals = 5000;
-constexpr int most_mesh_rounds = 12;
-constexpr double settled = 3e-8;  // a change of the cost, relative, that ends the mesh refinement
-constexpr double wall_margin = 1e-9;
-
-struct Guess {
-  std::string name;
-  Grid grid;
-  std::optional<HomotopyOptions> homotopy;  // without it, only its own order is tried
-};
-
-/// A solved order of contacts.
-struct Trial {
-  std::string origin;
-  Plan plan;
-  NlpResult result;
-  double cost;
-};
-
-class Optimizer {
- public:
-  Optimizer(const Model& model, const Options& options,
-            const std::function<bool(const Candidate&)>& accept)
-      : model_(model),
-        options_(options),
-        accept_(accept),
-        problem_(model, {options.k.value_or(model->stiffness.value_or(
-                             square(std::numbers::pi / model.duration()))),
-                         options.auxiliary}) {
-    outcome_.k = problem_.system.k;
-    outcome_.auxiliary = problem_.system.auxiliary;
-    outcome_.warnings = problem_.system.warnings;
+/// The scales and the bounds of a search come from the guess of the end time. If the search runs
+/// into its bound, or fails with a run that has shrunk away, the guess moves that way.
+Outcome with_other_durations(const Model& model, Options options,
+                             const std::function<bool(const Candidate&)>& accept, Outcome best) {
+  constexpr double factor = Collocation::longest_flight;
+  const auto has_shrunk = [](const Outcome& outcome, double duration) {
+    return !outcome.is_accepted && outcome.best.duration < duration / factor;
+  };
+  const bool lengthens = best.needs_more_time;
+  bool goes_on = lengthens || has_shrunk(best, model.duration());
+  options.k = best.k;  // so that the k of the result repeats it
+  Model::Equations equations = *model;
+  for (int count = 0; goes_on && count < most_further_searches; ++count) {
+    equations.duration = lengthens ? equations.duration * factor : equations.duration / factor;
+    const Model moved(equations);
+    if (options.progress)
+      options.progress(
+          fmt::format("again, with {:g} as the first guess of the duration", moved.duration()));
+    Outcome next = search(moved, options, accept);
+    goes_on = lengthens ? next.needs_more_time : has_shrunk(next, moved.duration());
+    if (next.is_accepted && (!best.is_accepted || next.best.cost < best.best.cost))
+      best = std::move(next);
   }
-
-  Outcome run() {
-    const std::vector<Guess> guesses = first_guesses();
-    for (const Guess& guess : guesses) {
-      if (guess.homotopy) run_homotopy(guess);
-      if (options_.refine) try_order(guess.name, plan_of(problem_, guess.grid));
-    }
-    if (options_.refine) {
-      search_orders();
-      polish_best();
-    }
-    return std::move(outcome_);
+  if (best.needs_more_time || (lengthens && goes_on)) {
+    best.warnings.emplace_back(
+        "the search reached its limit on the end time; if the optimum is later, give an end_time "
+        "near it");
   }
-
- private:
-  void say(const std::string& line) const {
-    if (options_.progress) options_.progress(line);
-  }
-
-  std::vector<Guess> first_guesses() {
-    Symbols usual, lowest, highest;
-    Vector resting;
-    for (const Control& control : model_->controls) {
-      const Expression& value =
-          usual.emplace_back(min(max(control.value.value, control.min.value), control.max.value));
-      lowest.push_back(std::isfinite(control.min.value.value()) ? control.min.value : value);
-      highest.push_back(std::isfinite(control.max.value.value()) ? control.max.value : value);
-      resting.push_back(value.value());
-    }
-    const std::size_t steps = options_.intervals;
-    std::vector<Guess> guesses;
-    if (!options_.guess.empty())
-      guesses.push_back(
-          {"your guess", simulated_grid(problem_, options_.guess, steps), HomotopyOptions()});
-    guesses.push_back({"free motion", simulated_grid(problem_, usual, steps), HomotopyOptions()});
-    // A weak penalty would let this one freeze the clock where it stands. A strong one keeps its
-    // order of contacts, so with refinement the homotopy has nothing to add.
-    std::optional<HomotopyOptions> from_rest;
-    if (!options_.refine) from_rest = HomotopyOptions{.first_mu = 10};
-    guesses.push_back({"no contact", resting_grid(problem_, resting, steps), from_rest});
-    guesses.push_back({"lower bounds", simulated_grid(problem_, lowest, steps)});
-    guesses.push_back({"upper bounds", simulated_grid(problem_, highest, steps)});
-    if (!options_.guess.empty() && guesses.front().grid.controls.empty()) {
-      outcome_.warnings.emplace_back(
-          "the model cannot be simulated under your guess, which is left out");
-    }
-    std::erase_if(guesses, [](const Guess& guess) { return guess.grid.controls.empty(); });
-    std::vector<Vector> states, controls;
-    for (const Guess& guess : guesses) {
-      states.insert(states.end(), guess.grid.states.begin(), guess.grid.states.end());
-      controls.insert(controls.end(), guess.grid.controls.begin(), guess.grid.controls.end());
-    }
-    problem_.choose_scales(states, controls);
-    return guesses;
-  }
-
-  void run_homotopy(const Guess& guess) {
-    Transcription transcription(problem_, guess.grid);
-    // Refinement needs only the order of the contacts, which settles long before the products do.
-    constexpr int iterations_for_an_order = 50;
-    HomotopyOptions settings = guess.homotopy.value();
-    if (options_.refine) settings.most_iterations = iterations_for_an_order;
-    std::optional<std::vector<std::size_t>> order;
-    HomotopyStage last = follow_homotopy(transcription, settings, [&](const HomotopyStage& stage) {
-      outcome_.history.push_back({guess.name, stage});
-      say(fmt::format("{}, mu = {:g}: cost {:.6g}, complementarity {:.1e}, {} iterations{}{}",
-                      guess.name, stage.mu, stage.cost, stage.complementarity,
-                      stage.result.iterations, stage.result.cause.empty() ? "" : "; ",
-                      stage.result.cause));
-      const auto earlier = std::exchange(order, plan_of(problem_, transcription.grid()).contacts);
-      return !options_.refine || order != earlier;
-    });
-    const Plan plan = plan_of(problem_, transcription.grid());
-    if (options_.refine) return try_order(guess.name, plan);
-    if (last.result.ending == Ending::converged && last.complementarity >= complementary) {
-      last.result = {Ending::failed,
-                     fmt::format("the complementarity stays at {:.1e}", last.complementarity),
-                     last.result.iterations, last.complementarity};
-    }
-    Candidate candidate = candidate_of({guess.name, plan, last.result, last.cost});
-    candidate.complementarity = last.complementarity;
-    offer(std::move(candidate));
-  }
-
-  std::string words_for(const std::vector<std::size_t>& contacts) const {
-    std::vector<std::string> names;
-    names.reserve(contacts.size());
-    for (const std::size_t i : contacts) names.push_back(model_->contacts[i].name);
-    return names.empty() ? "no contact" : fmt::format("{}", fmt::join(names, ", "));
-  }
-
-  void try_order(const std::string& origin, const Plan& plan) {
-    constexpr int most_iterations = 150;
-    Collocation collocation(problem_, with_even_mesh(plan, rough_intervals), rough_phase_steps,
-                            wall_margin);
-    const NlpResult result =
-        solve(collocation.nlp, {.tolerance = 1e-7, .most_iterations = most_iterations});
-    Trial trial{origin, collocation.plan(), result, collocation.cost()};
-    say(fmt::format("order [{}]: {}", words_for(plan.contacts),
-                    result.cause.empty() ? fmt::format("cost {:.6g}", trial.cost) : result.cause));
-    const auto known = trials_.find(plan.contacts);
-    if (known == trials_.end() || rank_of(trial) < rank_of(known->second)) {
-      trials_.insert_or_assign(plan.contacts, std::move(trial));
-    }
-  }
-
-  /// Of two orders that cost the same, the one with fewer impacts comes first.
-  std::pair<bool, double> rank_of(const Trial& trial) const {
-    constexpr double per_impact = 1e-5;
-    const bool failed = trial.result.ending != Ending::converged;
-    const double handicap =
-        per_impact * problem_.cost_scale * static_cast<double>(trial.plan.contacts.size());
-    return {failed, failed ? trial.result.violation : trial.cost + handicap};
-  }
-
-  std::vector<const Trial*> ranking() const {
-    std::vector<const Trial*> ranked;
-    for (const auto& entry : trials_) ranked.push_back(&entry.second);
-    std::ranges::stable_sort(ranked, {}, [&](const Trial* trial) { return rank_of(*trial); });
-    return ranked;
-  }
-
-  /// Tries the neighbours of the best order, until they are all known.
-  void search_orders() {
-    for (bool is_moving = true; is_moving;) {
-      const Trial best = *ranking().front();
-      is_moving = false;
-      for (const Plan& plan : neighbours_of(problem_, best.plan)) {
-        if (trials_.size() >= most_orders || std::ranges::count(searched_, plan.contacts) > 0)
-          continue;
-        searched_.push_back(plan.contacts);
-        try_order(best.origin, plan);
-        is_moving = true;
-      }
-    }
-  }
-
-  void polish_best() {
-    const std::vector<const Trial*> ranked = ranking();
-    std::size_t polished = 0;
-    for (const Trial* trial : ranked) {
-      if (trial->result.ending != Ending::converged || polished == most_polished) break;
-      const double doubt = rough_error * std::abs(trial->cost);
-      const bool is_tie =
-          std::abs(trial->cost - ranked.front()->cost) <= 1e-6 * problem_.cost_scale;
-      if (outcome_.is_accepted && (is_tie || trial->cost - doubt > outcome_.best.cost)) continue;
-      ++polished;
-      offer(candidate_of(polish(*trial)));
-    }
-    if (polished == 0) offer(candidate_of(*ranked.front()));
-  }
-
-  /// Solves on ever finer meshes, until the cost has settled twice in a row and nothing leaks.
-  Trial polish(Trial trial) const {
-    std::optional<Plan> mesh = with_even_mesh(trial.plan, options_.intervals);
-    int calm_rounds = 0;
-    for (int round = 0;
-         round < most_mesh_rounds && mesh && mesh->interval_count() <= most_intervals; ++round) {
-      Collocation collocation(problem_, *mesh, fine_phase_steps, wall_margin);
-      const NlpResult result =
-          solve(collocation.nlp, {.tolerance = 1e-10, .is_near_solution = true});
-      const double cost = collocation.cost();
-      say(fmt::format("order [{}] on {} intervals: {}", words_for(mesh->contacts),
-                      mesh->interval_count(),
-                      result.cause.empty() ? fmt::format("cost {:.10g}", cost) : result.cause));
-      if (result.ending != Ending::converged && round > 0) break;
-      const bool is_calm =
-          std::abs(cost - trial.cost) <= settled * std::max(std::abs(cost), problem_.cost_scale);
-      calm_rounds = is_calm ? calm_rounds + 1 : 0;
-      trial = {trial.origin, collocation.plan(), result, cost};
-      const auto leaks = collocation.leaks();
-      if (result.ending != Ending::converged || (calm_rounds >= 2 && leaks.empty())) break;
-      mesh = with_finer_mesh(problem_, trial.plan, leaks);
-    }
-    return trial;
-  }
-
-  Candidate candidate_of(const Trial& trial) const {
-    Candidate candidate{.origin = trial.origin,
-                        .result = trial.result,
-                        .cost = trial.cost,
-                        .contacts = trial.plan.contacts};
-    for (const Plan::Leg& leg : trial.plan.legs) {
-      for (std::size_t i = 0; i < leg.controls.size(); ++i) {
-        const double time = candidate.duration + leg.duration * leg.shares[i];
-        if (!candidate.times.empty() && time <= candidate.times.back()) {
-          candidate.controls.back() = leg.controls[i];
-        } else {
-          candidate.times.push_back(time);
-          candidate.controls.push_back(leg.controls[i]);
-        }
-      }
-      candidate.duration += leg.duration;
-    }
-    if (!model_->objective->free_end_time) candidate.duration = model_.duration();
-    while (candidate.times.size() > 1 && candidate.times.back() >= candidate.duration) {
-      candidate.times.pop_back();
-      candidate.controls.pop_back();
-    }
-    candidate.final_state = trial.plan.legs.back().states.back();
-    candidate.final_state.resize(model_.size());
-    return candidate;
-  }
-
-  void offer(Candidate candidate) {
-    const bool is_accepted = candidate.has_converged() && accept_(candidate);
-    const auto rank = [](const Candidate& each, bool accepted) {
-      return std::tuple(!accepted, !each.has_converged(),
-                        each.has_converged() ? each.cost : each.result.violation);
-    };
-    if (!outcome_.best.times.empty() &&
-        rank(outcome_.best, outcome_.is_accepted) <= rank(candidate, is_accepted))
-      return;
-    outcome_.best = std::move(candidate);
-    outcome_.is_accepted = is_accepted;
-  }
-
-  const Model& model_;
-  const Options& options_;
-  const std::function<bool(const Candidate&)>& accept_;
-  Problem problem_;
-  std::map<std::vector<std::size_t>, Trial> trials_;  // by their order of contacts
-  std::vector<std::vector<std::size_t>> searched_;
-  Outcome outcome_;
-};
+  return best;
+}
 
 }  // namespace
 
@@ -301,7 +61,9 @@ Outcome optimize(const Model& model, const Options& options,
   if (!options.guess.empty() && options.guess.size() != model->controls.size()) {
     throw InputError("a guess needs one formula for each control");
   }
-  return Optimizer(model, options, accept).run();
+  Outcome outcome = search(model, options, accept);
+  if (!model->objective->free_end_time || !options.refine) return outcome;
+  return with_other_durations(model, options, accept, std::move(outcome));
 }
 
 }  // namespace carom::timefreeze::control

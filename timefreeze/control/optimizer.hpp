@@ -10,6 +10,8 @@
 /// Optimal control through impacts. docs/optimal-control.md has the method.
 namespace carom::timefreeze::control {
 
+inline constexpr std::size_t most_intervals = 5000;
+
 struct Options {
   /// By default the model's, or else one whose frozen phase is as long as the run: implicit Euler
   /// damps a stiffer spring too much.
@@ -44,12 +46,19 @@ struct Outcome {
   /// The cheapest that was accepted; failing that, the nearest to being so.
   Candidate best;
   bool is_accepted = false;
+  /// A free end time ran into the limit that its first guess sets, where it might have done better.
+  bool needs_more_time = false;
   std::vector<Stage> history;
   double k = 0;
   std::string auxiliary;
   std::vector<std::string> warnings;
 };
 
+/// The best of a local search from several first guesses, with the model's duration as it is.
+Outcome search(const Model& model, const Options& options,
+               const std::function<bool(const Candidate&)>& accept);
+
+/// The same, and again from another duration if a free end time turns out to be far from it.
 /// `accept` judges a converged candidate by some means of the caller's own.
 /// Throws InputError if the model has no controls or no objective, or if there is no solver.
 Outcome optimize(const Model& model, const Options& options,

@@ -145,6 +145,22 @@ std::optional<Plan> with_finer_mesh(
   return result.interval_count() > plan.interval_count() ? std::optional(result) : std::nullopt;
 }
 
+Plan with_nudged_controls(const Problem& problem, Plan plan) {
+  constexpr double nudge = 0.02;  // of the control's scale
+  for (Plan::Leg& leg : plan.legs) {
+    for (std::size_t i = 0; i < leg.controls.size(); ++i) {
+      for (std::size_t j = 0; j < problem.control_count(); ++j) {
+        const Control& control = problem.model->controls[j];
+        const double pattern = std::sin(static_cast<double>(j + 1) * (1 + 3 * leg.shares[i]));
+        double& u = leg.controls[i][j];
+        u = std::clamp(u + nudge * pattern * problem.control_scales[j], control.min.value.value(),
+                       control.max.value.value());
+      }
+    }
+  }
+  return plan;
+}
+
 std::vector<Plan> neighbours_of(const Problem& problem, const Plan& plan) {
   // Two impacts are swapped only if the flight between them has shrunk away, and so holds them
   // back.

@@ -53,6 +53,9 @@ Plan with_even_mesh(const Plan& plan, std::size_t count);
 std::optional<Plan> with_finer_mesh(const Problem& problem, const Plan& plan,
                                     const std::vector<std::pair<std::size_t, std::size_t>>& forced);
 
+/// `plan` with every control moved a little, in a pattern with no symmetry.
+Plan with_nudged_controls(const Problem& problem, Plan plan);
+
 /// The plans whose order of contacts differs by one impact left out, one added, or two swapped.
 std::vector<Plan> neighbours_of(const Problem& problem, const Plan& plan);
 

@@ -106,6 +106,18 @@ Nlp::Indices Problem::add_controls(Nlp& nlp, const Vector& u) const {
 void Problem::choose_scales(const std::vector<Vector>& states,
                             const std::vector<Vector>& controls) {
   state_scales = largest_sizes(states, model->position_count, 2);
+  // The guesses at the bounds show how far a state can move, which an offset does not change.
+  if (std::ranges::all_of(model->controls, [](const Control& control) {
+        return std::isfinite(control.max.value.value() - control.min.value.value());
+      })) {
+    constexpr double only_rounding = 1e-12;
+    for (std::size_t i = 0; i < model.size(); ++i) {
+      double range = 0;
+      for (const Vector& state : states) range = std::max(range, std::abs(state[i] - start[i]));
+      if (range > only_rounding * state_scales[i])
+        state_scales[i] = std::min(state_scales[i], range);
+    }
+  }
   control_scales = largest_sizes(controls, control_count(), 1);
   for (Vector* scales : {&state_scales, &control_scales})
     std::ranges::transform(*scales, scales->begin(), rounded_scale);

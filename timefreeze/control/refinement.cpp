@@ -158,9 +158,8 @@ std::size_t Collocation::next_copy(std::size_t duration) {
 }
 
 void Collocation::add_leg(const Plan::Leg& guess) {
-  constexpr double longest = 100;  // times the model's duration; it keeps a hopeless search finite
   std::size_t duration = nlp.add_variable(
-      {guess.duration, 0, longest * problem_.model.duration(), problem_.time_scale});
+      {guess.duration, 0, longest_flight * problem_.model.duration(), problem_.time_scale});
   Leg& leg = legs_.emplace_back(Leg{duration});
   const std::size_t count = guess.controls.size();
   for (std::size_t i = 0; i < count; ++i) {

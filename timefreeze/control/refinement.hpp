@@ -13,6 +13,9 @@ class Collocation {
   /// above zero, so that a replay does not cross them between two points.
   Collocation(const Problem& problem, const Plan& guess, std::size_t phase_steps, double margin);
 
+  /// Times the model's duration. It keeps a hopeless search finite.
+  static constexpr double longest_flight = 100;
+
   Plan plan() const;
   double cost();
 
