@@ -7,14 +7,14 @@
 #include "tests/support/models.hpp"
 
 int main(int count, char** words) try {
-  using namespace carom;
+  namespace compare = carom::compare;
   const unsigned long models = count > 1 ? std::stoul(words[1]) : 1000;
   const unsigned long first = count > 2 ? std::stoul(words[2]) : 1;
   std::map<compare::Verdict, int> verdicts;
   std::size_t impacts = 0;
   double worst = 0;
   for (unsigned long seed = first; seed < first + models; ++seed) {
-    const auto [mechanism, k] = testing::random_mechanism(seed);
+    const auto [mechanism, k] = carom::testing::random_mechanism(seed);
     const auto result = compare::verify(mechanism.model(), {.k = k, .digits = 18, .seed = seed});
     ++verdicts[result.verdict];
     if (result.verdict != compare::Verdict::holds) {

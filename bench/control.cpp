@@ -7,9 +7,9 @@
 #include "compare/optimization.hpp"
 #include "tests/support/models.hpp"
 
+namespace carom::bench {
 namespace {
 
-using namespace carom;
 namespace control = timefreeze::control;
 
 constexpr double gravity = 9.81;  // and the bound on each force
@@ -79,10 +79,7 @@ void time_iterations(const Model& model) {
   }
 }
 
-}  // namespace
-
-int main(int count, char** words) try {
-  const unsigned long variations = count > 1 ? std::stoul(words[1]) : 20;
+void measure_control(unsigned long variations) {
   const Model paper = testing::load_case("particle-penalty");
   std::string status;
   const double seconds = seconds_for([&] { status = compare::optimize(paper).status; });
@@ -91,6 +88,13 @@ int main(int count, char** words) try {
   unsigned long found = 0;
   for (unsigned seed = 1; seed <= variations; ++seed) found += solves_variation(seed) ? 1U : 0U;
   fmt::print("The closed-form optimum was found in {} of {}\n", found, variations);
+}
+
+}  // namespace
+}  // namespace carom::bench
+
+int main(int count, char** words) try {
+  carom::bench::measure_control(count > 1 ? std::stoul(words[1]) : 20);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "usage: carom_control [COUNT]: %s\n", error.what());
   return 2;

@@ -8,7 +8,8 @@ build_packages=(g++ cmake ninja-build libboost-dev libeigen3-dev libmpfr-dev lib
   coinor-libipopt-dev libtbb-dev)
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev libopenmpi-dev openmpi-bin)
 sanitizer_packages=(clang libclang-rt-dev)
-sanitizer_flags="-O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
+sanitizer_flags="-O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS \
+-fsanitize-ignorelist=$root/tests/sanitizer-ignore.txt"
 sanitizer_options=(-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Sanitize)
 
 is_installed() {

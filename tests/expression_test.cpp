@@ -48,7 +48,7 @@ TEST(Parser, SaysWhatItExpectedAndWhere) {
       {"", "at the end"},
       {"sine(x)", "did you mean 'sin"},
       {"atan2(x)", "takes 2 arguments"},
-      {"x × y", "at '× y'"},
+      {"x ÷ y", "at '÷ y'"},
       {std::string(500, '(') + "x", "nesting"}};
   for (const auto& each : cases)
     EXPECT_THAT(refusal([&] { in_x_and_y(each.first); }), HasSubstr(each.second));

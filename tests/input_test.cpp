@@ -66,7 +66,7 @@ std::string repeated(std::size_t count, fmt::format_string<std::size_t&> pattern
 class Limits : public ::testing::Test {
  protected:
   /// The program must refuse, within 1 GB of address space where a sanitizer does not take that.
-  void expect_refusal(std::vector<std::string> arguments, const std::string& pattern) const {
+  void expect_refusal(const std::vector<std::string>& arguments, const std::string& pattern) const {
     const std::string cap = is_sanitized ? "" : "ulimit -v 1000000; ";
     const ProcessResult result =
         scratch.shell(cap + "OPENBLAS_NUM_THREADS=1 exec carom \"$@\"", arguments);
@@ -86,7 +86,7 @@ class Limits : public ::testing::Test {
 TEST_F(Limits, OfAFile) {
   expect_refusal({"simulate", "/dev/zero"}, "/dev/zero: is over the limit of 4 MiB");
   expect_refusal({"score", case_path("ball"), "/dev/zero"}, "over the limit of 128 MiB");
-  scratch.write("wide.csv", "0,1" + std::string(30'000'000, ','));
+  scratch.write("wide.csv", "0,1" + repeated(30'000, "{:,>1000}"));
   expect_refusal({"score", case_path("ball"), "wide.csv"}, "wide.csv:1: .*limit");
 }
 

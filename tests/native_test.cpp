@@ -167,10 +167,11 @@ TEST_F(NativeProgram, RowsDoNotDependOnThreadsOrRanks) {
   const auto alone = rows_of({CAROM_PROGRAM}, {"--threads", "1"});
   EXPECT_EQ(alone.size(), 36);
   EXPECT_EQ(rows_of({CAROM_PROGRAM}, {"--threads", "2"}), alone);
-  EXPECT_EQ(rows_of({"env", "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
-                     "OMPI_MCA_btl=self,vader", "OMPI_MCA_plm_rsh_agent=false",
-                     "OMPI_MCA_rmaps_base_oversubscribe=1", CAROM_MPIRUN, "-n", "2",
-                     CAROM_PROGRAM_WITH_MPI}),
+  // Open MPI keeps memory to the end, in plug-ins that it has unloaded by then.
+  EXPECT_EQ(rows_of({"env", "LSAN_OPTIONS=detect_leaks=0", "OMPI_ALLOW_RUN_AS_ROOT=1",
+                     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_btl=self,vader",
+                     "OMPI_MCA_plm_rsh_agent=false", "OMPI_MCA_rmaps_base_oversubscribe=1",
+                     CAROM_MPIRUN, "-n", "2", CAROM_PROGRAM_WITH_MPI}),
             alone);
 }
 

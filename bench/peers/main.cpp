@@ -7,13 +7,13 @@
 #include "bench/peers/odeint_loop.hpp"
 #include "carom/reference.hpp"
 #include "carom/study.hpp"
+#include "compare/measures.hpp"
 #include "lib/native/compiler.hpp"
 #include "reference/solver.hpp"
 #include "tests/support/models.hpp"
 #include "timefreeze/timefreeze.hpp"
 #ifdef CAROM_HAS_CVODE
 #include "bench/peers/cvode.hpp"
-#include "compare/measures.hpp"
 #endif
 
 namespace carom::peers {
