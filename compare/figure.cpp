@@ -44,6 +44,22 @@ std::string inert(const std::string& text) {
   return result + '"';
 }
 
+/// Each mark with its own place and label. Left to count them, gnuplot 5.4 may start between two
+/// decades, and still write a power of ten there.
+std::string decade_marks(const AxisRange& range) {
+  constexpr double most_labels = 9;
+  const long stride = std::lround(std::ceil(range.decades() / most_labels));
+  std::vector<std::string> marks;
+  const long last = std::lround(std::ceil(std::log10(range.high)));
+  for (long power = std::lround(std::floor(std::log10(range.low))); power <= last; ++power) {
+    if (power % stride == 0) marks.push_back(fmt::format("'10^{{{0}}}' 1e{0}", power));
+    for (int digit = 2; digit < 10 && stride == 1; ++digit) {
+      marks.push_back(fmt::format("'' {}e{} 1", digit, power));
+    }
+  }
+  return fmt::format("{}", fmt::join(marks, ", "));
+}
+
 class PanelWriter {
  public:
   PanelWriter(const Panel& panel, std::string& script) : panel_(panel), script_(script) {
@@ -92,19 +108,7 @@ class PanelWriter {
   void set_axis(char name, const Axis& axis, AxisRange& range) {
     say("set {}label {} noenhanced", name, inert(axis.label));
     range.add_margins(axis.logarithmic, 0.04);
-    if (axis.logarithmic) {
-      say("set logscale {0}\nset format {0} '10^{{%T}}'\nset {0}tics 10", name);
-      // Listed one by one: given a factor of 1e10, gnuplot counts through its minor marks.
-      constexpr double most_labels = 9;
-      if (const double stride = std::ceil(range.decades() / most_labels); stride > 1) {
-        std::vector<std::string> marks;
-        for (auto i = std::lround(std::log10(range.low) / stride);
-             stride * static_cast<double>(i) <= std::log10(range.high); ++i) {
-          marks.push_back(fmt::format("1e{:.0f}", stride * static_cast<double>(i)));
-        }
-        say("set {}tics ({})", name, fmt::join(marks, ", "));
-      }
-    }
+    if (axis.logarithmic) say("set logscale {0}\nset {0}tics ({1})", name, decade_marks(range));
     say("set {}range [{}:{}]", name, range.low, range.high);
   }
 
