@@ -99,6 +99,12 @@ Number Series<Number>::coefficient(const Tape::Instruction& step, std::size_t k)
   const Number* a = slot(step.a);
   const Number* b = slot(step.b);
   const Number* w = slot(step.result);
+  if constexpr (std::is_same_v<Number, Real>) {
+    // A root of zero has a series only while it stays zero, as a Hertz spring does out of contact.
+    if ((step.operation == Operation::sqrt || step.operation == Operation::power) && a[0] == 0) {
+      return a[k] == 0 ? Real(0) : std::numeric_limits<Real>::quiet_NaN();
+    }
+  }
   switch (step.operation) {
     case Operation::add: return a[k] + b[k];
     case Operation::subtract: return a[k] - b[k];

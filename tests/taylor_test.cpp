@@ -80,8 +80,23 @@ TEST(Taylor, RecordsWhereDormandPrinceStepsInForIt) {
 
 TEST(Taylor, GoesOnWhereNoSeriesEverExists) {
   const Solution solution =
-      reference::solve(flow_model({"x", "y"}, {"-x + sqrt(y)", "y*x"}, {"1", "0"}, "2"));
+      reference::solve(flow_model({"x", "y"}, {"-x + acos(1 + y)", "y*x"}, {"1", "0"}, "2"));
   EXPECT_THAT(solution.state, is_near({std::exp(-2), 0}, 1e-14));
+  EXPECT_THAT(solution.warnings, Contains(HasSubstr("no Taylor series")));
+}
+
+TEST(Taylor, AHertzSpringOutOfContactHasASeries) {
+  // At unit speed into the force d^(3/2), the depth reaches (5/4)^(2/5), and the contact lasts
+  // 4/5 B(2/5, 1/2) times that.
+  const double contact = std::pow(1.25, 0.4) * 0.8 * std::beta(0.4, 0.5);
+  for (const char* force : {"max(0, -x)^1.5", "max(0, -x)*sqrt(max(0, -x))"}) {
+    for (const Backend backend : {Backend::interpreter, Backend::native}) {
+      const Solution solution =
+          reference::solve(Mechanism{{{"x", force, "1", "-1"}}, {}, "10"}.model(),
+                           {.run = {.max_steps = 1000, .backend = backend}});
+      EXPECT_THAT(solution.state, is_near({9 - contact, 1}, 1e-13)) << force << solution.message;
+    }
+  }
 }
 
 TEST(Taylor, ARateThatIsOnlyRoundingDoesNotStallEitherEngine) {

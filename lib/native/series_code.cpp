@@ -80,8 +80,11 @@ class SeriesWriter {
   }
 
   void write(const Tape::Instruction& step) {
-    define(step.result, c_expression(step.operation, zeroth(step.a), zeroth(step.b)),
-           coefficient(step));
+    std::string formula = coefficient(step);
+    if (step.operation == Operation::sqrt || step.operation == Operation::power) {
+      formula = fmt::format("z{0} == 0 ? (c{0} == 0 ? 0 : NAN) : {1}", step.a, formula);
+    }
+    define(step.result, c_expression(step.operation, zeroth(step.a), zeroth(step.b)), formula);
   }
 
   void write_solution() {
