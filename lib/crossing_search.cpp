@@ -81,7 +81,7 @@ class CrossingSearch<Real>::Walk {
     using std::isnan;
     note_if_open();
     enclosure_.place(*segment_, end, left_.coefficients.size(), right_);
-    const auto [value, slope] = enclosure_.bound(*segment_, left_, right_);
+    const auto [value, slope] = enclosure_.bound(*segment_, left_, right_, result_.opened);
     if (!is_defined(value) && !narrowest) return Box::halve;
     // Rounding blurs a pole or a domain's edge over a few of the narrowest boxes, not over more.
     if (!is_defined(value) && ++undefined_boxes_ > most_undefined_boxes) {
@@ -149,7 +149,7 @@ class CrossingSearch<Real>::Walk {
   }
 
   Box locate() {
-    using std::abs;
+    using std::abs, std::isnan;
     stop(Kind::found);
     // The last box may have ended below the level by less than rounding: the root is in that one.
     if (!above_ || !result_.opened) above_ = {left_.position, left_.value};
@@ -158,11 +158,34 @@ class CrossingSearch<Real>::Walk {
     const auto close_enough = [&](const Real& a, const Real& b) {
       return abs(b - a) <= precision_.epsilon * std::max(a, b);
     };
+    std::pair<Real, Real> low{above_->first, above_->second - level_};
+    std::pair<Real, Real> high{right_.position, right_.value - level_};
+    // Free flight is a parabola, so its root and a neighbour often close the bracket at once.
+    Real guess = root_of_parabola();
+    for (int tries = 0; tries < 3 && guess > low.first && guess < high.first; ++tries) {
+      const Real found = height(guess);
+      if (isnan(found)) break;
+      if (found == 0) low = high = {guess, found};
+      (found > 0 ? low : high) = {guess, found};
+      if (!(abs(found) <= left_.noise + right_.noise)) break;
+      guess += (found > 0 ? guess : Real(-guess)) * precision_.epsilon * 3 / 4;
+    }
+    std::tie(result_.before, result_.after) = std::pair(low.first, high.first);
+    if (close_enough(low.first, high.first)) return Box::stop;
     std::uintmax_t iterations = most_root_iterations;
     std::tie(result_.before, result_.after) = boost::math::tools::toms748_solve(
-        height, above_->first, right_.position, Real(above_->second - level_),
-        Real(right_.value - level_), close_enough, iterations);
+        height, low.first, high.first, low.second, high.second, close_enough, iterations);
     return Box::stop;
+  }
+
+  /// Through the value and the slope at the left of the box, and the value at its right.
+  Real root_of_parabola() const {
+    using std::sqrt;
+    const Real width = right_.position - left_.position;
+    const Real start = left_.value - level_;
+    const Real slope = median(left_.coefficients[1]) * width;
+    const Real bend = right_.value - left_.value - slope;
+    return left_.position + width * 2 * start / (sqrt(slope * slope - 4 * bend * start) - slope);
   }
 
   const Crossing<Real>& stop(Kind kind) {

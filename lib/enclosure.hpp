@@ -115,8 +115,10 @@ class Enclosure {
   }
 
   /// Bounds from `left` to the placed point `right`: the tighter of plain interval evaluation, the
-  /// mean value form, and the Taylor polynomial at `left` with Lagrange's remainder.
-  Bounds bound(const Segment<Real>& segment, const Point& left, const Point& right) {
+  /// mean value form, and the Taylor polynomial at `left` with Lagrange's remainder. If
+  /// `sign_suffices`, the first alone does where it shows g to be monotone.
+  Bounds bound(const Segment<Real>& segment, const Point& left, const Point& right,
+               bool sign_suffices) {
     const Real& end = right.position;
     const std::size_t order = left.coefficients.size();
     series_.start(order,
@@ -134,10 +136,13 @@ class Enclosure {
                   high_plus - low_minus + slack * (high_plus + low_minus));
       }
     }
-    for (std::size_t k = 0; k <= order; ++k) series_.compute_order(k);
+    series_.compute_order(0);
+    series_.compute_order(1);
     const Range* over_box = series_.root(0);
     Bounds bounds{over_box[0], over_box[1]};
     if (!is_defined(bounds.value)) return {bounds.value, bounds.value};
+    if (sign_suffices && excludes_zero(bounds.slope)) return bounds;
+    for (std::size_t k = 2; k <= order; ++k) series_.compute_order(k);
 
     const Real width = end - left.position;
     Range value = over_box[order];
