@@ -35,7 +35,7 @@ void impacts(benchmark::State& state) {
                    "ball", {{"e", "1"}, {"g", "4"}, {"end_time", std::to_string(state.range(0))}}));
 }
 
-/// About 3,000 impacts, whatever the length.
+/// About 1,500 impacts, whatever the length.
 void chain(benchmark::State& state) {
   const auto count = static_cast<std::size_t>(state.range(0));
   time_impacts(state, testing::ball_chain(count, std::to_string(4000 / count)).model());

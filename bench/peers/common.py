@@ -87,10 +87,10 @@ def seconds_once(work: Callable[[], object]) -> float:
 
 
 def report(name: str, mechanism: Mechanism, solve: Solve, set_up: float = 0) -> None:
-    """Prints one measurement: the least time of at least three solves, over at least a second."""
+    """Prints one measurement: the least time of the solves that fit in half a second."""
     times = [seconds_once(solve)]
     spent = times[0]
-    while len(times) < 3 or spent < 1:
+    while spent < 0.5:
         times.append(seconds_once(solve))
         spent += times[-1]
     line = {"name": name, "model": mechanism.name, "seconds": min(times), "set_up": set_up}

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <chrono>
+#include <future>
 #include <optional>
 
 #include "bench/peers/odeint_loop.hpp"
@@ -35,7 +36,7 @@ template <class Work>
 double seconds_at_best(Work work) {
   double best = seconds_once(work);
   double spent = best;
-  for (int count = 1; count < 3 || spent < 1; ++count) {
+  while (spent < 0.5) {
     const double seconds = seconds_once(work);
     best = std::min(best, seconds);
     spent += seconds;
@@ -46,14 +47,14 @@ double seconds_at_best(Work work) {
 template <class Mechanism>
 class Contest {
  public:
-  void run() {
-    time_equal_steps();
+  void run(bool with_sweep) {
+    time_equal_steps(with_sweep);
     time_reference("reference", wanted_error);
-    time_reference("reference-full", std::nullopt);
-    time_moreau();
 #ifdef CAROM_HAS_CVODE
     time_cvode();
 #endif
+    time_reference("reference-full", std::nullopt);
+    time_moreau();
   }
 
  private:
@@ -68,7 +69,7 @@ class Contest {
     return compare::distance(state, truth_.state, compare::Norm::two);
   }
 
-  void time_equal_steps() const {
+  void time_equal_steps(bool with_sweep) const {
     const double k = model_->stiffness.value_or(100);
     const double step = timefreeze::pseudo_duration(model_, k, truth_.impacts) / steps_per_run;
     std::vector<double> state;
@@ -81,6 +82,7 @@ class Contest {
     const double first = seconds_once(solve);
     const double own = seconds_at_best(solve);
     report("freeze-rk4", own, std::max(0.0, first - own), state);
+    if (!with_sweep) return;
 
     compare::StudyOptions options{.methods = {compare::method_named("freeze-rk4")},
                                   .budgets = {static_cast<std::size_t>(4 * steps_per_run)},
@@ -88,10 +90,28 @@ class Contest {
                                   .errors_only = true,
                                   .backend = Backend::native};
     for (int i = 0; i < runs_per_sweep; ++i) options.ks.push_back(k * (1 + (i - 127.5) / 1000));
+    // An eighth of the loops takes about as long as the sweep, so the two see the same noise.
+    constexpr std::size_t every = 8;
+    const auto loops = [&] {
+      for (std::size_t i = 0; i < options.ks.size(); i += every) {
+        const double each = options.ks[i];
+        state = frozen_by_hand<Mechanism>(
+            each, timefreeze::pseudo_duration(model_, each, truth_.impacts) / steps_per_run);
+      }
+    };
+    report("sweep-odeint", every * seconds_at_best(loops), 0, state);
     for (const auto& [name, threads] : {std::pair("sweep", 1), {"sweep-two-threads", 2}}) {
       options.threads = threads;
       report(name, seconds_at_best([&] { run_study(model_, options); }), 0, state);
     }
+    // What two threads that share nothing gain on this machine: the ceiling for the one above.
+    options.threads = 1;
+    const auto side_by_side = [&] {
+      auto other = std::async(std::launch::async, [&] { run_study(model_, options); });
+      run_study(model_, options);
+      other.get();
+    };
+    report("sweep-side-by-side", seconds_at_best(side_by_side) / 2, 0, state);
   }
 
   /// The loosest tolerance, in half decades, whose error is at most `error`.
@@ -148,10 +168,10 @@ class Contest {
 int main() try {
   using namespace carom::peers;
   fmt::print("{{\"vector_width\": {}}}\n", carom::native::vector_width());
-  Contest<Ball>().run();
-  Contest<Particle>().run();
-  Contest<Duffing>().run();
-  Contest<DoublePendulum>().run();
+  Contest<Ball>().run(true);
+  Contest<Particle>().run(true);
+  Contest<Duffing>().run(true);
+  Contest<DoublePendulum>().run(false);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

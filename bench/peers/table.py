@@ -5,7 +5,6 @@ import sys
 from typing import Any
 
 MODELS = ["ball", "particle", "duffing", "double-pendulum"]
-RUNS_PER_SWEEP = 256
 Measurements = dict[tuple[str, str], dict[str, Any]]
 
 
@@ -23,8 +22,9 @@ def print_row(*cells: str) -> None:
 def print_ratios(found: Measurements, vector_width: int) -> None:
     comparisons = [
         ("One `freeze-rk4` run", "the Odeint loop", "freeze-rk4", "odeint", 1 / 1.25),
-        ("A sweep of 256", "that loop, 256 times", "sweep", "odeint", max(vector_width, 4)),
+        ("A sweep of 256", "that loop, 256 times", "sweep", "sweep-odeint", max(vector_width, 4)),
         ("The sweep on two threads", "one thread", "sweep-two-threads", "sweep", 1.8),
+        ("Two separate sweeps at once", "one after the other", "sweep-side-by-side", "sweep", 0),
         ("`reference`, error 1e-10", "CVODE", "reference", "cvode", 10),
         ("`reference`, error 1e-10", "SciPy", "reference", "scipy", 200),
         ("`reference`, full precision", "heyoka", "reference-full", "heyoka", 1),
@@ -39,9 +39,7 @@ def print_ratios(found: Measurements, vector_width: int) -> None:
                 cells.append("not run")
                 continue
             ratio = found[peer, model]["seconds"] / found[own, model]["seconds"]
-            ratio *= RUNS_PER_SWEEP if own == "sweep" else 1
-            has_target = own != "sweep" or model != "double-pendulum"
-            cells.append(f"{ratio:.3g}" + (" (miss)" if has_target and ratio < target else ""))
+            cells.append(f"{ratio:.3g}" + (" (miss)" if ratio < target else ""))
         print_row(what, against, f"{target:g}" if target else "none", *cells)
 
 
@@ -61,9 +59,13 @@ def print_times(found: Measurements) -> None:
 
 def main() -> None:
     # Siconos prints remarks of its own.
-    header, *lines = (json.loads(line) for line in sys.stdin if line.startswith("{"))
-    found = {(line["name"], line["model"]): line for line in lines}
-    print_ratios(found, header["vector_width"])
+    lines = [json.loads(line) for line in sys.stdin if line.startswith("{")]
+    found: Measurements = {}
+    for line in (each for each in lines if "name" in each):
+        # Only the first round compiles, so the set-up is its own.
+        first = found.setdefault((line["name"], line["model"]), line)
+        first["seconds"] = min(first["seconds"], line["seconds"])
+    print_ratios(found, lines[0]["vector_width"])
     print()
     print_times(found)
 
