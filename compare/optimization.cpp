@@ -20,6 +20,8 @@ namespace control = timefreeze::control;
 constexpr double faithful = 1e-5;
 constexpr double least_move = 1e-4;  // of the size of a start, which carries the solver's tolerance
 
+constexpr const char* unrefined = "; that is the error of the steps, which refinement removes";
+
 std::vector<Expression> read_guess(const Model& model, const Overrides& guess) {
   std::vector<Expression> formulas;
   std::vector<std::string> names;
@@ -95,11 +97,13 @@ Optimization optimize(const Model& model, control::Options options, const Overri
 
   if (result.outcome.is_accepted) {
     result.status = "solved";
+    if (const std::string drift = objection(result.replay, best, true); !drift.empty()) {
+      result.warnings.push_back(drift + unrefined);
+    }
   } else if (best.has_converged()) {
     result.status = "replay_failed";
     result.message = objection(result.replay, best, options.refine);
-    if (!options.refine)
-      result.message += "; that is the error of the steps, which refinement removes";
+    if (!options.refine) result.message += unrefined;
   } else {
     const bool is_infeasible = best.result.ending == control::NlpResult::Ending::infeasible;
     result.status = is_infeasible ? "infeasible" : "solver_failed";

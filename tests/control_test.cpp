@@ -126,6 +126,7 @@ TEST_F(Optimize, WithoutRefinementGivesThePapersResult) {
   const auto result = compare::optimize(load_case("particle-penalty"), {.refine = false});
   EXPECT_NEAR(result.outcome.best.duration, 0.865, 0.015);
   EXPECT_LT(result.outcome.best.complementarity.value(), 1e-8);
+  EXPECT_THAT(result.warnings, Contains(HasSubstr("the error of the steps")));
   EXPECT_THAT(result.outcome.best.contacts, ::testing::IsSupersetOf({1, 2}));  // after "floor"
 }
 
