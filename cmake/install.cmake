@@ -32,7 +32,8 @@ with accuracy studies, verification and optimal control through impacts.")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
     "gcc, libc6-dev, libfmt-dev, libtomlplusplus-dev, libtbb-dev, libmpfr-dev, libmd-dev")
   if(CAROM_HAS_IPOPT)
-    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", coinor-libipopt-dev, pkg-config")
+    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS
+      ", coinor-libipopt-dev, liblapack-dev, libblas-dev, pkg-config")
   endif()
   include(CPack)
 endif()
