@@ -49,7 +49,7 @@ Outcome optimize(const Model& model, const Options& options,
   if (!has_solver()) {
     throw InputError(
         "this build has no Ipopt, which optimal control needs; install "
-        "coinor-libipopt-dev and build again");
+        "coinor-libipopt-dev and liblapack-dev, and build again");
   }
   if (model->controls.empty() || !model->objective) {
     throw InputError(model.source().path, "optimal control needs a [[control]] and an [objective]");
