@@ -47,8 +47,8 @@ double seconds_at_best(Work work) {
 template <class Mechanism>
 class Contest {
  public:
-  void run(bool with_sweep) {
-    time_equal_steps(with_sweep);
+  void run() {
+    time_equal_steps();
     time_reference("reference", wanted_error);
 #ifdef CAROM_HAS_CVODE
     time_cvode();
@@ -69,7 +69,7 @@ class Contest {
     return compare::distance(state, truth_.state, compare::Norm::two);
   }
 
-  void time_equal_steps(bool with_sweep) const {
+  void time_equal_steps() const {
     const double k = model_->stiffness.value_or(100);
     const double step = timefreeze::pseudo_duration(model_, k, truth_.impacts) / steps_per_run;
     std::vector<double> state;
@@ -82,7 +82,6 @@ class Contest {
     const double first = seconds_once(solve);
     const double own = seconds_at_best(solve);
     report("freeze-rk4", own, std::max(0.0, first - own), state);
-    if (!with_sweep) return;
 
     compare::StudyOptions options{.methods = {compare::method_named("freeze-rk4")},
                                   .budgets = {static_cast<std::size_t>(4 * steps_per_run)},
@@ -168,10 +167,10 @@ class Contest {
 int main() try {
   using namespace carom::peers;
   fmt::print("{{\"vector_width\": {}}}\n", carom::native::vector_width());
-  Contest<Ball>().run(true);
-  Contest<Particle>().run(true);
-  Contest<Duffing>().run(true);
-  Contest<DoublePendulum>().run(false);
+  Contest<Ball>().run();
+  Contest<Particle>().run();
+  Contest<Duffing>().run();
+  Contest<DoublePendulum>().run();
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

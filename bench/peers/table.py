@@ -39,7 +39,8 @@ def print_ratios(found: Measurements, vector_width: int) -> None:
                 cells.append("not run")
                 continue
             ratio = found[peer, model]["seconds"] / found[own, model]["seconds"]
-            cells.append(f"{ratio:.3g}" + (" (miss)" if ratio < target else ""))
+            has_target = own != "sweep" or model != "double-pendulum"
+            cells.append(f"{ratio:.3g}" + (" (miss)" if has_target and ratio < target else ""))
         print_row(what, against, f"{target:g}" if target else "none", *cells)
 
 
