@@ -12,12 +12,12 @@ namespace {
 constexpr int most_further_searches = 2;
 
 /// The scales and the bounds of a search come from the guess of the end time. If the search runs
-/// into its bound, or fails with a run that has shrunk away, the guess moves that way.
+/// into its bound, or ends with a run that is tiny beside it, the guess moves that way.
 Outcome with_other_durations(const Model& model, Options options,
                              const std::function<bool(const Candidate&)>& accept, Outcome best) {
   constexpr double factor = Collocation::longest_flight;
   const auto has_shrunk = [](const Outcome& outcome, double duration) {
-    return !outcome.is_accepted && outcome.best.duration < duration / factor;
+    return outcome.best.duration < duration / factor;
   };
   const bool lengthens = best.needs_more_time;
   bool goes_on = lengthens || has_shrunk(best, model.duration());
