@@ -4,6 +4,7 @@
 #include "compare/output/json.hpp"
 #include "compare/output/output_folder.hpp"
 #include "compare/output/path_figures.hpp"
+#include "compare/simulate/contact_output.hpp"
 
 namespace carom::compare {
 namespace {
@@ -107,7 +108,12 @@ Report simulation_report(const Simulation& simulation) {
   report.add(trajectory_figure(simulation.model, solution));
   report.add(Report::Heading{"Final state"});
   report.add(state_table(simulation, most_rows));
+  if (!solution.forces.empty()) report.add(force_table(simulation, most_rows));
   report.add(Report::Folded{"Impacts", impact_table(simulation, most_rows / 2)});
+  if (simulation.model.has_lasting_contact()) {
+    report.files.push_back({"events.csv", to_csv(event_table(simulation, 0))});
+    report.add(Report::Folded{"Events", event_table(simulation, most_rows / 2)});
+  }
   report.add_how_to_repeat(simulation.repeat, simulation.model.source().text);
   return report;
 }
@@ -141,6 +147,8 @@ std::string simulation_json(const Simulation& simulation) {
   }
   if (solution.pseudo) json["pseudo_time"] = solution.pseudo->final_pseudo_time;
   with_digits(simulation, [&](const auto& source) { add_numbers(simulation, source, json); });
+  json["events"] = events_json(simulation);
+  json["forces"] = forces_json(simulation);
   return to_string(json);
 }
 
@@ -153,6 +161,10 @@ std::string simulation_summary(const Simulation& simulation) {
   if (!simulation.solution().impacts.empty()) {
     text += '\n' + to_text(impact_table(simulation, impacts_at_each_end));
   }
+  if (!simulation.solution().events.empty())
+    text += '\n' + to_text(event_table(simulation, impacts_at_each_end));
+  if (!simulation.solution().forces.empty())
+    text += '\n' + to_text(force_table(simulation, most_states));
   return text;
 }
 

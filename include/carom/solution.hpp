@@ -22,7 +22,8 @@ enum class Status {
   step_limit,
   non_finite,
   interrupted,  ///< `should_stop` said so.
-  undecided,    ///< This precision cannot tell what happens next.
+  undecided,    ///< This precision cannot tell what happens next, or that is not unique.
+  painleve,     ///< No contact force is consistent with the slip.
 };
 
 std::string_view name_of(Status status);
@@ -63,6 +64,30 @@ struct BasicImpact {
   std::vector<std::size_t> contacts;  ///< Indices into Model::contact_names().
   std::vector<Real> before, after;
   bool coupled = false;  ///< Another law for simultaneous contacts would give another answer.
+};
+
+/// A change in a contact that lasts. A contact slips from its `close` until a `stick`, and a
+/// `release` ends either. One that is closed or stuck at the start has its events at that time.
+enum class EventKind { close, release, stick, slip };
+
+std::string_view name_of(EventKind kind);
+
+template <class Real>
+struct BasicEvent {
+  Real time;  ///< After a Zeno sequence, `close` has the time of the accumulation.
+  Real elapsed;
+  EventKind kind;
+  std::string name;  ///< Of the contact.
+};
+
+/// What a closed contact carries, in the units that its gap and its slip give it.
+template <class Real>
+struct BasicContactForce {
+  std::size_t contact;  ///< An index into Model::contact_names().
+  Real normal;
+  std::vector<Real> friction;  ///< Along each positive slip; empty with no friction.
+  /// If not, contacts are redundant, and these are one of many forces that give the same motion.
+  bool is_unique = true;
 };
 
 /// A stretch of pseudo time in which an auxiliary field acts.
@@ -117,9 +142,17 @@ struct BasicSolution : Outcome {
   std::vector<BasicImpact<Real>> impacts;
   Trajectory<Real> trajectory;  ///< Over the elapsed time.
   std::optional<PseudoSolution<Real>> pseudo;
+
+  // With lasting contact, from the methods that locate their events.
+  std::vector<BasicEvent<Real>> events;         ///< Kept with the impacts.
+  std::vector<BasicContactForce<Real>> forces;  ///< Of the contacts that are closed at the end.
+  /// Kept with the trajectory: for each contact, its normal force and then its friction forces.
+  Trajectory<Real> force_path;
 };
 
 using Impact = BasicImpact<double>;
+using Event = BasicEvent<double>;
+using ContactForce = BasicContactForce<double>;
 using Solution = BasicSolution<double>;
 
 /// A solution above double precision. It is rounded to double, and the numbers that a result
@@ -134,6 +167,9 @@ struct DecimalSolution {
   std::string time, accumulation_time;
   std::vector<std::string> state;
   std::vector<Impact> impacts;
+  std::vector<std::string> event_times;
+  /// For each of the forces: the normal one, and then those of friction.
+  std::vector<std::vector<std::string>> forces;
 };
 
 }  // namespace carom

@@ -46,6 +46,14 @@ Solution rounded(const BasicSolution<Wide>& wide) {
     solution.impacts.push_back({rounded(impact.time), rounded(impact.elapsed), impact.contacts,
                                 rounded(impact.before), rounded(impact.after), impact.coupled});
   }
+  for (const auto& event : wide.events)
+    solution.events.push_back(
+        {rounded(event.time), rounded(event.elapsed), event.kind, event.name});
+  for (const auto& force : wide.forces) {
+    solution.forces.push_back(
+        {force.contact, rounded(force.normal), rounded(force.friction), force.is_unique});
+  }
+  solution.force_path = rounded(wide.force_path);
   if (wide.pseudo) {
     auto& pseudo = solution.pseudo.emplace();
     pseudo.final_pseudo_time = rounded(wide.pseudo->final_pseudo_time);
@@ -89,6 +97,12 @@ DecimalSolution to_decimal(const BasicSolution<Real>& solution, int digits) {
   for (const auto& impact : solution.impacts) {
     result.impacts.push_back(
         {to_decimal(impact.time, digits), all(impact.before), all(impact.after)});
+  }
+  for (const auto& event : solution.events)
+    result.event_times.push_back(to_decimal(event.time, digits));
+  for (const auto& force : solution.forces) {
+    std::vector<std::string>& texts = result.forces.emplace_back(all(force.friction));
+    texts.insert(texts.begin(), to_decimal(force.normal, digits));
   }
   return result;
 }

@@ -18,6 +18,17 @@ std::string_view name_of(Status status) {
     case Status::non_finite: return "non_finite";
     case Status::interrupted: return "interrupted";
     case Status::undecided: return "undecided";
+    case Status::painleve: return "painleve";
+  }
+  return "";
+}
+
+std::string_view name_of(EventKind kind) {
+  switch (kind) {
+    case EventKind::close: return "close";
+    case EventKind::release: return "release";
+    case EventKind::stick: return "stick";
+    case EventKind::slip: return "slip";
   }
   return "";
 }
