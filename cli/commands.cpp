@@ -21,7 +21,8 @@ Model model_of(const Arguments& arguments) {
   Overrides overrides;
   for (const std::string& text : arguments.set)
     overrides.push_back(parse_assignment(text, "--set"));
-  return load_model(arguments.model, overrides);
+  const Model model = load_model(arguments.model, overrides);
+  return arguments.lasting_contact ? model.with_lasting_contact() : model;
 }
 
 std::optional<double> number(const Arguments::Text& text, const char* flag) {

@@ -16,7 +16,7 @@ struct Arguments {
   std::string model, trajectory;
   Lists set;
   Text out;
-  bool json = false;
+  bool json = false, lasting_contact = false;
 
   std::string method = "reference";
   Text k, step, tol, digits, max_impacts, max_steps, seed;

@@ -24,6 +24,7 @@ void name_options_by_their_flags() {
                   {"intervals", "--intervals"},
                   {"k", "--k"},
                   {"Keep::final_state", "--final-only"},
+                  {"lasting_contact", "--lasting-contact"},
                   {"max_impacts", "--max-impacts"},
                   {"max_steps", "--max-steps"},
                   {"nearby", "--nearby"},
@@ -109,6 +110,8 @@ class Interface {
     command_->add_option("MODEL", arguments_.model, "The model file")->required()->type_name("");
     option("--set", "NAME=VALUE", arguments_.set,
            "Change a parameter, an initial value or end_time");
+    command_->add_flag("--lasting-contact", arguments_.lasting_contact,
+                       "Let contacts stay closed, and so run on past a Zeno point");
   }
 
   void take_auxiliary() {

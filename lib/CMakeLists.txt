@@ -18,6 +18,7 @@ add_library(carom_lib STATIC
   model/builder.cpp
   model/definition.cpp
   model/equations.cpp
+  model/lagrange.cpp
   model/live_model.cpp
   model/model.cpp
   model/model_file.cpp

@@ -17,7 +17,8 @@ Json to_json(const Model& model) {
   return {{"name", model.name()},
           {"path", model.source().path},
           {"text", model.source().text},
-          {"set", overrides}};
+          {"set", overrides},
+          {"lasting_contact", model.has_lasting_contact()}};
 }
 
 Json to_json(const std::optional<Measures>& measures) {

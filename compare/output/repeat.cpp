@@ -29,6 +29,7 @@ std::optional<std::string> command_line(const std::string& command, const Model&
   for (const auto& [name, value] : model.source().overrides) {
     line.append(" --set ").append(shell_quoted(std::string(name).append("=").append(value)));
   }
+  if (model.source().lasting_contact) line.append(" --lasting-contact");
   for (const std::string& word : more) line.append(" ").append(shell_quoted(word));
   return line;
 }

@@ -16,6 +16,7 @@ struct BuildOptions {
   Expression start_time = 0;
   Expression end_time = 0;
   std::optional<Expression> k = {};  ///< For time-freezing; by default from the duration.
+  bool lasting_contact = false;      ///< Let the contacts of a MechanicsBuilder stay closed.
 };
 
 /// M(q) v' = force(q, v, t) and q' = v, with every gap(q, t) >= 0.
@@ -42,6 +43,15 @@ class MechanicsBuilder {
   /// Sets both of the entries of M that couple two positions.
   void set_mass(const Expression& row, const Expression& column, const Expression& mass);
   void add_contact(const std::string& name, const Expression& gap, const Expression& restitution);
+  /// Coulomb friction on a contact that has been added. `slip` has the speed along the surface, or
+  /// two such speeds for a round cone. Each is affine in the velocities.
+  void set_friction(const std::string& contact, const Expression& coefficient,
+                    const std::vector<Expression>& slip);
+
+  /// For Lagrange's equations; the forces are then what acts besides. A kinetic energy takes the
+  /// place of the masses, so it cannot go with `set_mass`.
+  void set_kinetic_energy(const Expression& energy);
+  void set_potential_energy(const Expression& energy);
 
   Model build(const BuildOptions& options) const;
 

@@ -18,6 +18,7 @@ struct ModelSource {
   Overrides overrides = {};
   /// The file as it was saved, if its encoding or its line ends are not those of `text`.
   std::string bytes = {};
+  bool lasting_contact = false;  ///< As if the text had `lasting_contact = true`.
 };
 
 /// x' = rates(x, t) while every gap is positive, with a jump where one falls to zero.
@@ -42,6 +43,12 @@ class Model {
   /// The same model with other values, as if it had been loaded with these overrides too. Its text
   /// is not read again, and native code is shared. Throws InputError as loading does.
   Model with(const Overrides& overrides) const;
+
+  /// Whether contacts may stay closed, so that a run goes on past a Zeno point. Any friction, or a
+  /// restitution of 0, implies it.
+  bool has_lasting_contact() const;
+  /// The same model with that allowed. Throws InputError unless it is in the mechanical form.
+  Model with_lasting_contact() const;
 
   /// For Carom's own use: `Equations` is not installed.
   struct Equations;

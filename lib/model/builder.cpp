@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 
 #include "lib/model/builder_variables.hpp"
@@ -11,7 +12,8 @@ namespace carom {
 struct MechanicsBuilder::Draft {
   struct Wall {
     std::string name;
-    Expression gap, restitution;
+    Expression gap, restitution, friction;
+    std::vector<Expression> slip;  // empty with no friction
   };
 
   std::size_t coordinate_of(const Expression& position, std::string_view role) const {
@@ -23,6 +25,8 @@ struct MechanicsBuilder::Draft {
   BuilderVariables variables;
   std::vector<Expression> forces;
   std::map<std::pair<std::size_t, std::size_t>, Expression> masses;
+  bool has_set_mass = false;
+  std::optional<Expression> kinetic, potential;
   std::vector<Wall> walls;
 };
 
@@ -60,11 +64,29 @@ void MechanicsBuilder::set_mass(const Expression& row, const Expression& column,
   const std::size_t i = draft_->coordinate_of(row, "the row of a mass");
   const std::size_t j = draft_->coordinate_of(column, "the column of a mass");
   draft_->masses[{i, j}] = draft_->masses[{j, i}] = mass;
+  draft_->has_set_mass = true;
 }
 
 void MechanicsBuilder::add_contact(const std::string& name, const Expression& gap,
                                    const Expression& restitution) {
   draft_->walls.push_back({name, gap, restitution});
+}
+
+void MechanicsBuilder::set_friction(const std::string& contact, const Expression& coefficient,
+                                    const std::vector<Expression>& slip) {
+  const auto wall = std::ranges::find(draft_->walls, contact, &Draft::Wall::name);
+  if (wall == draft_->walls.end())
+    draft_->variables.fail(fmt::format("there is no contact '{}'", contact));
+  if (slip.empty() || slip.size() > 2)
+    draft_->variables.fail(fmt::format("the slip of '{}' needs one speed or two", contact));
+  wall->friction = coefficient;
+  wall->slip = slip;
+}
+
+void MechanicsBuilder::set_kinetic_energy(const Expression& energy) { draft_->kinetic = energy; }
+
+void MechanicsBuilder::set_potential_energy(const Expression& energy) {
+  draft_->potential = energy;
 }
 
 Model MechanicsBuilder::build(const BuildOptions& options) const {
@@ -75,15 +97,27 @@ Model MechanicsBuilder::build(const BuildOptions& options) const {
     mechanics.force.push_back(
         variables.formula(draft_->forces[i], "force of " + model.state_names[i]));
   }
-  for (const auto& [at, value] : draft_->masses) {
-    const Formula entry = variables.formula(value, "the mass matrix");
-    mechanics.mass.push_back({at.first, at.second, entry.value});
-    mechanics.mass_origin = entry.origin;
+  mechanics.lasting_contact = options.lasting_contact;
+  if (draft_->potential)
+    mechanics.potential = variables.formula(*draft_->potential, "the potential energy");
+  if (draft_->kinetic) {
+    if (draft_->has_set_mass) variables.fail("give either masses or a kinetic energy");
+    mechanics.kinetic = variables.formula(*draft_->kinetic, "the kinetic energy");
+  } else {
+    for (const auto& [at, value] : draft_->masses)
+      mechanics.mass.push_back(
+          {at.first, at.second, variables.formula(value, "the mass matrix").value});
   }
+  mechanics.mass_origin = model.name + ": the mass matrix";
   for (const Draft::Wall& wall : draft_->walls) {
-    model.surfaces.push_back(
-        {wall.name, variables.formula(wall.gap, fmt::format("gap of '{}'", wall.name)),
-         variables.formula(wall.restitution, fmt::format("restitution of '{}'", wall.name))});
+    const auto formula = [&](const Expression& value, const char* role) {
+      return variables.formula(value, fmt::format("{} of '{}'", role, wall.name));
+    };
+    ModelDefinition::Surface surface{wall.name, formula(wall.gap, "gap"),
+                                     formula(wall.restitution, "restitution")};
+    if (!wall.slip.empty()) surface.friction = formula(wall.friction, "friction");
+    for (const Expression& speed : wall.slip) surface.slip.push_back(formula(speed, "slip"));
+    model.surfaces.push_back(std::move(surface));
   }
   return build_model(std::move(model));
 }
@@ -140,6 +174,7 @@ Expression FlowBuilder::k() const { return draft_->variables.k(); }
 Model FlowBuilder::build(const BuildOptions& options) const {
   const BuilderVariables& variables = draft_->variables;
   ModelDefinition model = variables.definition(options);
+  if (options.lasting_contact) variables.fail("lasting contact needs a MechanicsBuilder");
   const auto& names = model.state_names;
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (!draft_->rates.contains(i)) variables.fail(fmt::format("'{}' has no rate", names[i]));

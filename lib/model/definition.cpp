@@ -19,16 +19,23 @@ template <class Visit>
 void for_each_formula(ModelDefinition& model, Visit visit) {
   const auto one = [&](Formula& formula) { visit(formula.value, formula.origin); };
   const auto all = [&](std::vector<Formula>& formulas) { std::ranges::for_each(formulas, one); };
+  const auto any = [&](std::optional<Formula>& formula) {
+    if (formula) one(*formula);
+  };
   one(model.start_time);
   one(model.end_time);
   all(model.rates);
   if (model.mechanics) {
     all(model.mechanics->force);
+    any(model.mechanics->kinetic);
+    any(model.mechanics->potential);
     for (auto& entry : model.mechanics->mass) visit(entry.value, model.mechanics->mass_origin);
   }
   for (ModelDefinition::Surface& surface : model.surfaces) {
     one(surface.gap);
     one(surface.restitution);
+    any(surface.friction);
+    all(surface.slip);
     for (auto& assignment : surface.reset) one(assignment.second);
     all(surface.auxiliary);
   }
@@ -42,7 +49,7 @@ void for_each_formula(ModelDefinition& model, Visit visit) {
     all(model.objective->terminal_equalities);
     all(model.objective->path_inequalities);
   }
-  if (model.stiffness) one(*model.stiffness);
+  any(model.stiffness);
 }
 
 class Binder {

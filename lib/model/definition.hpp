@@ -53,6 +53,9 @@ struct ModelDefinition {
     std::vector<MassEntry> mass;  ///< Both triangles; entries left out are zero.
     std::string mass_origin;
     std::vector<Formula> force;
+    /// The energies. A kinetic one takes the place of `mass`, and both add to the force.
+    std::optional<Formula> kinetic, potential;
+    bool lasting_contact = false;  ///< As asked for; friction or a restitution of 0 implies it.
   };
   struct Surface {
     std::string name;
@@ -60,6 +63,8 @@ struct ModelDefinition {
     Formula restitution;                                 ///< Mechanical form.
     std::vector<std::pair<std::size_t, Formula>> reset;  ///< General form.
     std::vector<Formula> auxiliary;                      ///< General form; may be empty.
+    std::optional<Formula> friction;                     ///< Mechanical form.
+    std::vector<Formula> slip;                           ///< With friction: one speed, or two.
   };
 
   struct Parameter {

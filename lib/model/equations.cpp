@@ -9,6 +9,7 @@
 #include "lib/base/sparse_ldl.hpp"
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/pruning.hpp"
+#include "lib/model/lagrange.hpp"
 #include "lib/model/value_checks.hpp"
 
 namespace carom {
@@ -101,13 +102,17 @@ class Derivation {
   }
 
   /// A term that a parameter of zero switches off may read anything, and is then left out.
-  Formula within(Formula formula, const Reach& reach) const {
+  Formula restricted(Formula formula, const Reach& reach) const {
     if (first_beyond(formula.value, reach)) {
       formula.value = pruned(formula.value);
       if (const auto beyond = first_beyond(formula.value, reach))
         throw InputError(formula.origin, "must not depend on " + *beyond);
     }
-    return shifted(formula);
+    return formula;
+  }
+
+  Formula within(const Formula& formula, const Reach& reach) const {
+    return shifted(restricted(formula, reach));
   }
 
   Formula uncontrolled(const Formula& formula) const {
@@ -120,6 +125,10 @@ class Derivation {
 
   void add_mechanics(ModelDefinition::Mechanics& mechanics) {
     const std::size_t count = model_.position_count = mechanics.force.size();
+    model_.has_lasting_contact = mechanics.lasting_contact;
+    if (auto& energy = mechanics.kinetic) energy = restricted(*energy, {first_control, true});
+    if (auto& energy = mechanics.potential) energy = restricted(*energy, {count, true});
+    add_lagrange_terms(mechanics);
     factorise_mass(mechanics);
     MassFactors::Vector force;
     for (std::size_t i = 0; i < count; ++i) {
@@ -137,8 +146,9 @@ class Derivation {
   void factorise_mass(ModelDefinition::Mechanics& mechanics) {
     std::vector<MassFactors::Vector> lower(model_.position_count);
     for (auto& [row, column, value] : mechanics.mass) {
-      if (!value.is_constant())
-        value = within({value, mechanics.mass_origin}, {model_.position_count, false}).value;
+      // Only a kinetic energy says what force goes with a mass that changes in time.
+      const Reach reach{model_.position_count, mechanics.kinetic.has_value()};
+      if (!value.is_constant()) value = within({value, mechanics.mass_origin}, reach).value;
       model_.has_constant_mass = model_.has_constant_mass && pruned(value).is_constant();
       if (row >= column && !value.is_zero()) lower.at(column)[row] = value;
     }
@@ -153,6 +163,9 @@ class Derivation {
     contact.rate = rate_along(contact.gap.value, flow_);
     if (mass_) {
       add_impact_law(surface, contact);
+      add_friction(surface, contact);
+      model_.has_lasting_contact =
+          model_.has_lasting_contact || surface.friction || graph::is_zero_now(contact.restitution);
     } else {
       for (const auto& [i, value] : surface.reset)
         contact.reset.emplace_back(i, uncontrolled(value));
@@ -166,19 +179,49 @@ class Derivation {
   void add_impact_law(ModelDefinition::Surface& surface, Contact& contact) const {
     contact.restitution = constant(surface.restitution);
     contact.normal = gradient(contact.gap.value);
-    const auto vanishes = [](const Entry& entry) {
-      return graph::is_zero_now(pruned(entry.value));
-    };
-    if (std::ranges::all_of(contact.normal, vanishes)) {
+    if (vanishes(contact.normal)) {
       throw InputError(surface.gap.origin, "depends on no position, so no impulse can act on it");
     }
-    MassFactors::Vector normal;
-    for (const auto& [i, value] : contact.normal) normal[i] = value;
-    for (const auto& [i, value] : mass_->solve(normal)) {
-      if (value.is_zero()) continue;
-      contact.response.push_back({i, value});
-      if (normal.contains(i)) contact.inverse_mass += normal[i] * value;
+    std::tie(contact.response, contact.inverse_mass) = response_to(contact.normal);
+  }
+
+  void add_friction(ModelDefinition::Surface& surface, Contact& contact) const {
+    if (!surface.friction) return;
+    contact.friction = constant(*surface.friction);
+    const std::size_t count = model_.position_count;
+    for (const Formula& slip : surface.slip) {
+      Tangent tangent{uncontrolled(slip)};
+      for (const auto& [i, slope] : gradient(tangent.slip.value)) {
+        if (i < count) continue;
+        const Expression entry = first_beyond(slope, {count, true}) ? pruned(slope) : slope;
+        if (first_beyond(entry, {count, true}))
+          throw InputError(slip.origin, "must be affine in the velocities, as vx + r*w is");
+        tangent.direction.push_back({i - count, entry});
+      }
+      if (vanishes(tangent.direction))
+        throw InputError(slip.origin, "depends on no velocity, so no friction can act on it");
+      std::tie(tangent.response, tangent.inverse_mass) = response_to(tangent.direction);
+      if (!graph::is_zero_now(contact.friction)) contact.tangents.push_back(std::move(tangent));
     }
+  }
+
+  static bool vanishes(const SparseVector& vector) {
+    return std::ranges::all_of(
+        vector, [](const Entry& entry) { return graph::is_zero_now(pruned(entry.value)); });
+  }
+
+  /// M^-1 n and n' M^-1 n
+  std::pair<SparseVector, Expression> response_to(const SparseVector& direction) const {
+    MassFactors::Vector n;
+    for (const auto& [i, value] : direction) n[i] = value;
+    SparseVector response;
+    Expression inverse_mass;
+    for (const auto& [i, value] : mass_->solve(n)) {
+      if (value.is_zero()) continue;
+      response.push_back({i, value});
+      if (n.contains(i)) inverse_mass += n[i] * value;
+    }
+    return {response, inverse_mass};
   }
 
   ModelDefinition& definition_;
@@ -211,6 +254,13 @@ Derived derive(const ModelDefinition& definition, const ModelSource& source,
 }
 
 Model build_model(ModelDefinition definition, const ModelSource& source, const Binding& binding) {
+  if (source.lasting_contact) {
+    if (!definition.mechanics) {
+      throw InputError(source.path.empty() ? definition.name : source.path,
+                       option("lasting_contact") + " needs a model with [mechanics]");
+    }
+    definition.mechanics->lasting_contact = true;
+  }
   Derived derived = derive(definition, source, binding);
   ValueChecks checks(derived);
   checks.check_constants();

@@ -10,6 +10,14 @@
 
 namespace carom {
 
+/// A direction in which friction acts. Indices count positions.
+struct Tangent {
+  Formula slip;             ///< The speed along it, affine in the velocities.
+  SparseVector direction;   ///< b = d slip / dv
+  SparseVector response;    ///< M^-1 b
+  Expression inverse_mass;  ///< b' M^-1 b
+};
+
 /// A surface psi = 0 of a checked model, with what happens on it.
 struct Contact {
   std::string name;
@@ -21,6 +29,8 @@ struct Contact {
   SparseVector normal;      ///< n = d psi / dq
   SparseVector response;    ///< M^-1 n
   Expression inverse_mass;  ///< n' M^-1 n
+  Expression friction;
+  std::vector<Tangent> tangents;  ///< Two for a round cone, and none if `friction` is zero.
 
   // The general form. Indices count states.
   std::vector<std::pair<std::size_t, Formula>> reset;
@@ -40,6 +50,8 @@ struct Model::Equations {
   std::vector<Contact> contacts;
   std::size_t position_count = 0;  ///< Zero in the general form.
   bool has_constant_mass = true;
+  /// Contacts may stay closed. If not, a run ends where one would.
+  bool has_lasting_contact = false;
   std::vector<Expression> mass_pivots;  ///< Of M = L D L'.
   std::string mass_origin;
   std::optional<double> stiffness;

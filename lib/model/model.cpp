@@ -43,6 +43,14 @@ Model Model::with(const Overrides& overrides) const {
   return build_model(std::move(definition), changed);
 }
 
+bool Model::has_lasting_contact() const { return equations_->has_lasting_contact; }
+
+Model Model::with_lasting_contact() const {
+  ModelSource changed = source();
+  changed.lasting_contact = true;
+  return build_model(definition_of(*this), changed);
+}
+
 const ModelDefinition& definition_of(const Model& model) {
   if (model->definition) return *model->definition;
   throw std::logic_error("equations that were changed have no definition");

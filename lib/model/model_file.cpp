@@ -99,7 +99,10 @@ class ModelReader {
   void declare_names(bool mechanical) {
     if (mechanical) {
       const toml::table& table = section("mechanics");
-      file_.allow_keys(table, {"positions", "velocities", "mass", "force"}, "[mechanics]");
+      file_.allow_keys(
+          table,
+          {"positions", "velocities", "mass", "force", "kinetic", "potential", "lasting_contact"},
+          "[mechanics]");
       const std::size_t positions = declare_states("mechanics", "positions");
       if (const auto count = declare_states("mechanics", "velocities"); count != positions) {
         file_.fail(*table.get("velocities"), fmt::format("{} for {}: there must be one for each",
@@ -189,10 +192,25 @@ class ModelReader {
     std::vector<std::string> positions = model_.state_names;
     positions.resize(positions.size() / 2);
     auto& mechanics = model_.mechanics.emplace();
-    mechanics.force = formulas(table, "force", "[mechanics]", "force", positions);
+    mechanics.lasting_contact = is_true(table, "lasting_contact");
+    mechanics.kinetic = formula_if(table, "kinetic", "kinetic");
+    mechanics.potential = formula_if(table, "potential", "potential");
+    if (table.contains("force") || (!mechanics.kinetic && !mechanics.potential)) {
+      mechanics.force = formulas(table, "force", "[mechanics]", "force", positions);
+    } else {
+      for (const std::string& name : positions)
+        mechanics.force.push_back({0, file_.place(table) + ": the force on " + name});
+    }
+    if (!mechanics.kinetic) return read_mass(table, mechanics);
+    if (const toml::node* mass = table.get("mass"))
+      file_.fail(*mass, "give either mass or kinetic, from which the mass matrix follows");
+    mechanics.mass_origin = file_.place(*table.get("kinetic")) + ": the mass matrix of kinetic";
+  }
+
+  void read_mass(const toml::table& table, ModelDefinition::Mechanics& mechanics) {
     const toml::node* mass = table.get("mass");
     mechanics.mass_origin = file_.place(mass ? *mass : table) + ": the mass matrix";
-    const std::size_t size = positions.size();
+    const std::size_t size = mechanics.force.size();
     if (mass == nullptr || !mass->is_array()) {
       const Expression scalar = mass ? formula(*mass, "mass").value : Expression(1);
       for (std::size_t i = 0; i < size; ++i) mechanics.mass.push_back({i, i, scalar});
@@ -222,10 +240,24 @@ class ModelReader {
   }
 
   void read_contact(const toml::table& table) {
-    file_.allow_keys(table, {"name", "gap", "restitution"}, "[[contact]]");
+    file_.allow_keys(table, {"name", "gap", "restitution", "friction", "slip"}, "[[contact]]");
     auto& contact = add_surface(table, "gap", "[[contact]]");
     contact.restitution = formula(file_.required(table, "restitution", "[[contact]]"),
                                   fmt::format("restitution of '{}'", contact.name));
+    contact.friction = formula_if(table, "friction", fmt::format("friction of '{}'", contact.name));
+    const toml::node* slip = table.get("slip");
+    if (contact.friction && slip == nullptr)
+      file_.fail(*table.get("friction"), "friction needs slip, the speed along the surface");
+    if (slip == nullptr) return;
+    if (!contact.friction) file_.fail(*slip, "slip needs friction, Coulomb's coefficient");
+    const std::string role = fmt::format("slip of '{}'", contact.name);
+    if (const toml::array* speeds = slip->as_array()) {
+      if (speeds->empty() || speeds->size() > 2)
+        file_.fail(*slip, "slip is one speed, or a list of two for a round cone");
+      for (const toml::node& speed : *speeds) contact.slip.push_back(formula(speed, role));
+    } else {
+      contact.slip.push_back(formula(*slip, role));
+    }
   }
 
   void read_jump(const toml::table& table) {
@@ -250,6 +282,17 @@ class ModelReader {
       const toml::node& node = file_.required(table, name, "[initial]");
       model_.initial.push_back(scope_.read(settable_text(name, node, "initial " + name)));
     }
+  }
+
+  bool is_true(const toml::table& table, const std::string& key) const {
+    const toml::node* node = table.get(key);
+    if (node != nullptr && !node->is_boolean()) file_.fail(*node, key + " must be true or false");
+    return node != nullptr && node->as_boolean()->get();
+  }
+
+  std::optional<Formula> formula_if(const toml::table& table, const char* key,
+                                    const std::string& role) {
+    return table.contains(key) ? std::optional(formula(*table.get(key), role)) : std::nullopt;
   }
 
   Formula formula_or(const toml::table& table, const char* key, const std::string& role,
@@ -278,10 +321,7 @@ class ModelReader {
                       "path_inequalities"},
                      "[objective]");
     Objective& objective = model_.objective.emplace();
-    if (const toml::node* node = table.get("free_end_time")) {
-      if (!node->is_boolean()) file_.fail(*node, "free_end_time must be true or false");
-      objective.free_end_time = node->as_boolean()->get();
-    }
+    objective.free_end_time = is_true(table, "free_end_time");
     objective.terminal_cost = formula_or(table, "terminal_cost", "terminal_cost", 0);
     objective.running_cost = formula_or(table, "running_cost", "running_cost", 0);
     const auto read_list = [&](const char* key, const char* role, std::vector<Formula>& formulas) {

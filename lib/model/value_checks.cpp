@@ -66,8 +66,10 @@ ValueChecks::ValueChecks(const Derived& model)
   for (const Contact& contact : model.equations.contacts) gap_rates_.push_back(contact.rate);
   if (!model.definition.mechanics) return;
   mass_origin_ = model.definition.mechanics->mass_origin;
-  for (const auto& surface : model.definition.surfaces)
+  for (const auto& surface : model.definition.surfaces) {
     restitutions_.push_back(surface.restitution);
+    if (surface.friction) frictions_.push_back(*surface.friction);
+  }
 }
 
 void ValueChecks::check_constants() const {
@@ -90,8 +92,12 @@ void ValueChecks::check_constants() const {
     checked(control.value);
   }
   for (const Formula& restitution : restitutions_) {
-    if (const double e = checked(restitution); !(e > 0 && e <= 1))
-      throw InputError(restitution.origin, fmt::format("must be in (0, 1], but is {}", e));
+    if (const double e = checked(restitution); !(e >= 0 && e <= 1))
+      throw InputError(restitution.origin, fmt::format("must be in [0, 1], but is {}", e));
+  }
+  for (const Formula& friction : frictions_) {
+    if (const double mu = checked(friction); mu < 0)
+      throw InputError(friction.origin, fmt::format("must be at least 0, but is {}", mu));
   }
 }
 

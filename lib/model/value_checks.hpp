@@ -32,7 +32,7 @@ class ValueChecks {
   void check_definiteness_at_points() const;
   void check_gap(std::size_t contact, std::span<const double> state, bool is_from_a_run) const;
 
-  std::vector<Formula> parameters_, initial_, restitutions_, gaps_;
+  std::vector<Formula> parameters_, initial_, restitutions_, frictions_, gaps_;
   std::vector<Expression> gap_rates_;
   Formula start_time_, end_time_;
   Expression duration_;

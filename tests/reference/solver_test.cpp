@@ -93,8 +93,8 @@ TEST(Solver, ALateStartCostsNoDigits) {
 TEST(Solver, RefusesWhatAFileCouldNotHaveAndGoesOn) {
   reference::Solver solver(load_case("ball"));
   const std::vector<std::pair<reference::Inputs, std::string>> faults{
-      {{.parameters = {{"e", 1.5}}}, "must be in (0, 1], but is 1.5"},
-      {{.parameters = {{"e", 1.5}}}, "must be in (0, 1], but is 1.5"},
+      {{.parameters = {{"e", 1.5}}}, "must be in [0, 1], but is 1.5"},
+      {{.parameters = {{"e", 1.5}}}, "must be in [0, 1], but is 1.5"},
       {{.parameters = {{"gg", 1}}}, "did you mean 'g'"},
       {{.parameters = {{"g", std::nan("")}}}, "g must be finite"},
       {{.parameters = {{"q", -1}}}, "inside the wall"},
