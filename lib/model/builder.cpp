@@ -92,7 +92,7 @@ void MechanicsBuilder::set_potential_energy(const Expression& energy) {
 Model MechanicsBuilder::build(const BuildOptions& options) const {
   const BuilderVariables& variables = draft_->variables;
   ModelDefinition model = variables.definition(options);
-  auto& mechanics = model.mechanics.emplace();
+  auto& mechanics = model.mechanics.emplace(ModelDefinition::Mechanics{});
   for (std::size_t i = 0; i < draft_->forces.size(); ++i) {
     mechanics.force.push_back(
         variables.formula(draft_->forces[i], "force of " + model.state_names[i]));

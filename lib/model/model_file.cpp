@@ -191,7 +191,7 @@ class ModelReader {
     const toml::table& table = section("mechanics");
     std::vector<std::string> positions = model_.state_names;
     positions.resize(positions.size() / 2);
-    auto& mechanics = model_.mechanics.emplace();
+    auto& mechanics = model_.mechanics.emplace(ModelDefinition::Mechanics{});
     mechanics.lasting_contact = is_true(table, "lasting_contact");
     mechanics.kinetic = formula_if(table, "kinetic", "kinetic");
     mechanics.potential = formula_if(table, "potential", "potential");
