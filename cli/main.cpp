@@ -115,7 +115,7 @@ class Interface {
   }
 
   void take_auxiliary() {
-    option("--auxiliary", "FIELD", arguments_.auxiliary, "auto, projected or lifted");
+    option("--auxiliary", "FIELD", arguments_.auxiliary, "auto, projected, lifted or impulse");
   }
 
   void take_backend() {

@@ -8,6 +8,8 @@ add_library(carom_timefreeze STATIC
   control/refinement.cpp
   control/search.cpp
   fields/frozen_system.cpp
+  fields/impulse_field.cpp
+  fields/impulse_scale.cpp
   integrators/adaptive_scheme.cpp
   integrators/blind_run.cpp
   integrators/equal_steps.cpp

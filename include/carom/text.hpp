@@ -33,7 +33,8 @@ inline const std::map<std::string, timefreeze::Auxiliary>& words() {
   using timefreeze::Auxiliary;
   static const std::map<std::string, Auxiliary> table{{"auto", Auxiliary::automatic},
                                                       {"projected", Auxiliary::projected},
-                                                      {"lifted", Auxiliary::lifted}};
+                                                      {"lifted", Auxiliary::lifted},
+                                                      {"impulse", Auxiliary::impulse}};
   return table;
 }
 

@@ -22,17 +22,22 @@ enum class Scheme {
 ///
 ///   projected   q' = w r,            v' = -w (k psi + c r),        switching on psi
 ///   lifted      q' = 0, p' = r,      v' = -w (k (psi + p) + c r),  switching on psi + p
+///   impulse     q' = 0,              v' = k w, less friction,      until r is -e times what it was
 ///
 /// The projected field is the paper's. The lifted one is exact for curved and moving walls too.
+/// Only the impulse field has lasting contact, friction and e = 0. Its k is an acceleration.
 enum class Auxiliary {
-  automatic,  ///< The projected field where it is exact, and the lifted one elsewhere.
+  /// The impulse field for a model with lasting contact. For any other, the projected field where
+  /// it is exact, and the lifted one elsewhere.
+  automatic,
   projected,
   lifted,
+  impulse,
 };
 
 struct Options {
   Scheme scheme = Scheme::rk4;
-  std::optional<double> k;     ///< By default the model's, or one from its time scale.
+  std::optional<double> k;     ///< By default the model's, or one from its scales.
   std::optional<double> step;  ///< In pseudo time; by default one that resolves a frozen phase.
   /// For the adaptive schemes: by default 1e-10 for dopri5, the working precision for located.
   std::optional<double> tolerance;

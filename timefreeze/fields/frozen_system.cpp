@@ -11,17 +11,10 @@
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/pruning.hpp"
 #include "lib/model/contact_geometry.hpp"
+#include "timefreeze/fields/impulse_scale.hpp"
 
 namespace carom::timefreeze {
 namespace {
-
-/// Replaces the time by the clock, which is a state of the frozen system.
-std::vector<Expression> on_clock(const std::vector<Expression>& roots, std::size_t clock) {
-  const Expression variable = graph::variable(clock);
-  return substitute(roots, [&](const Expression& leaf) {
-    return leaf->operation == Operation::time ? variable : leaf;
-  });
-}
 
 SparseVector user_field(const Model& model, const Contact& contact, const Expression& k) {
   const auto rates = substitute(contact.auxiliary, [&](const Expression& leaf) {
@@ -51,10 +44,47 @@ SparseVector spring_field(const Model& model, const Contact& contact, const Expr
 void move_to_clock(FrozenSystem& system) {
   const auto flight = on_clock(values_of(system.flight), system.clock());
   for (std::size_t i = 0; i < flight.size(); ++i) system.flight[i].value = flight[i];
-  for (Formula& gap : system.switches) gap.value = on_clock({gap.value}, system.clock()).front();
-  for (SparseVector& field : system.contact_fields) {
-    const auto values = on_clock(values_of(field), system.clock());
-    for (std::size_t i = 0; i < values.size(); ++i) field[i].value = values[i];
+  for (Formula& gap : system.switches)
+    gap.value = on_clock(std::vector{gap.value}, system.clock()).front();
+  for (SparseVector& field : system.contact_fields) field = on_clock(field, system.clock());
+}
+
+void add_springs(const Model& model, const Expression& k, bool forget_depth, FrozenSystem& system) {
+  for (const Contact& contact : model->contacts) {
+    Formula& switching = system.switches.emplace_back(contact.gap);
+    std::optional<std::size_t> depth;
+    if (system.auxiliary == "lifted") {
+      depth = system.flight.size();
+      const Expression p = graph::variable(*depth);
+      switching.value += p;
+      system.flight.push_back({forget_depth ? -sqrt(k) * p : Expression(),
+                               fmt::format("the depth of '{}'", contact.name)});
+    }
+    system.contact_fields.push_back(model->is_mechanical()
+                                        ? spring_field(model, contact, k, switching.value, depth)
+                                        : user_field(model, contact, k));
+  }
+}
+
+void add_impulses(const Model& model, const Expression& k, FrozenSystem& system) {
+  system.impulses = impulse_contacts(model, k);
+  system.contact_fields = impulse_fields(system.impulses);
+  for (std::size_t i = 0; i < system.impulses.size(); ++i) {
+    const Contact& contact = model->contacts[i];
+    system.switches.push_back({impulse_switch(system.impulses[i]), contact.gap.origin});
+    system.flight.push_back({0, fmt::format("the store of '{}'", contact.name)});
+  }
+}
+
+/// A spring always gives something back, and acts along the normal only.
+void require_spring_law(const Model& model, std::string_view field) {
+  for (const Contact& contact : model->contacts) {
+    const bool has_friction = !contact.tangents.empty();
+    if (!has_friction && !graph::is_zero_now(contact.restitution)) continue;
+    throw InputError(
+        place_of(model),
+        fmt::format("'{}' has {}, which the {} field cannot give; use {} impulse", contact.name,
+                    has_friction ? "friction" : "a restitution of 0", field, option("auxiliary")));
   }
 }
 
@@ -65,6 +95,8 @@ std::string choose_field(const Model& model, Auxiliary wanted, std::vector<std::
         place_of(model),
         option("auxiliary") + " chooses the field of a mechanical model; this one has its own");
   }
+  if (uses_impulses(model, wanted)) return "impulse";
+  require_spring_law(model, wanted == Auxiliary::lifted ? "lifted" : "projected");
   const auto flaw = why_projected_is_inexact(model);
   if (wanted == Auxiliary::lifted || (wanted == Auxiliary::automatic && flaw)) return "lifted";
   if (flaw) {
@@ -84,6 +116,19 @@ Expression product_of(std::span<const Expression> factors) {
 }
 
 }  // namespace
+
+std::vector<Expression> on_clock(const std::vector<Expression>& roots, std::size_t clock) {
+  const Expression variable = graph::variable(clock);
+  return substitute(roots, [&](const Expression& leaf) {
+    return leaf->operation == Operation::time ? variable : leaf;
+  });
+}
+
+SparseVector on_clock(SparseVector field, std::size_t clock) {
+  const auto values = on_clock(values_of(field), clock);
+  for (std::size_t i = 0; i < values.size(); ++i) field[i].value = values[i];
+  return field;
+}
 
 std::vector<Term> FrozenSystem::terms(const std::vector<Expression>& alphas,
                                       const Expression& clock_runs) const {
@@ -138,6 +183,23 @@ double default_stiffness(const Model& model) {
       square(phases_per_time_scale * std::numbers::pi / model.duration()));
 }
 
+bool uses_impulses(const Model& model, Auxiliary auxiliary) {
+  return model->is_mechanical() &&
+         (auxiliary == Auxiliary::impulse ||
+          (auxiliary == Auxiliary::automatic && model->has_lasting_contact));
+}
+
+double default_k(const Model& model, Auxiliary auxiliary) {
+  // Against a load a, equal steps have an error like k + a and a cost like 1 + a / k. The product
+  // is least at k = a, and the scale is more often too low than too high.
+  constexpr double margin = 2;
+  if (!uses_impulses(model, auxiliary)) return default_stiffness(model);
+  // The k of a model that was written for a spring is a stiffness.
+  if (model->stiffness && model->has_lasting_contact && !model->source.lasting_contact)
+    return *model->stiffness;
+  return margin * acceleration_scale(model);
+}
+
 std::optional<std::string> obstacle(const Model& model) {
   for (const Contact& contact : model->contacts) {
     if (model->is_mechanical() || !contact.auxiliary.empty()) continue;
@@ -174,24 +236,16 @@ std::optional<std::string> why_projected_is_inexact(const Model& model) {
 
 FrozenSystem freeze(const Model& model, const FieldOptions& options) {
   if (const auto reason = obstacle(model)) throw InputError(*reason);
-  FrozenSystem system{.flight = model->rates, .k = options.k.value_or(default_stiffness(model))};
+  FrozenSystem system{.flight = model->rates,
+                      .k = options.k ? *options.k : default_k(model, options.auxiliary)};
   require_positive(system.k, option("k"));
   system.auxiliary = choose_field(model, options.auxiliary, system.warnings);
   // Like a parameter, so that every k has the same native code.
   const Expression k = graph::parameter(std::numeric_limits<std::size_t>::max(), system.k);
-  for (const Contact& contact : model->contacts) {
-    Formula& switching = system.switches.emplace_back(contact.gap);
-    std::optional<std::size_t> depth;
-    if (system.auxiliary == "lifted") {
-      depth = system.flight.size();
-      const Expression p = graph::variable(*depth);
-      switching.value += p;
-      system.flight.push_back({options.forget_depth ? -sqrt(k) * p : Expression(),
-                               fmt::format("the depth of '{}'", contact.name)});
-    }
-    system.contact_fields.push_back(model->is_mechanical()
-                                        ? spring_field(model, contact, k, switching.value, depth)
-                                        : user_field(model, contact, k));
+  if (system.auxiliary == "impulse") {
+    add_impulses(model, k, system);
+  } else {
+    add_springs(model, k, options.forget_depth, system);
   }
   system.flight.push_back({1, "the clock"});
   move_to_clock(system);

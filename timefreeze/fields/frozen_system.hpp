@@ -6,6 +6,7 @@
 
 #include "carom/timefreeze.hpp"
 #include "lib/model/equations.hpp"
+#include "timefreeze/fields/impulse_field.hpp"
 
 namespace carom::timefreeze {
 
@@ -19,17 +20,20 @@ struct Term {
 /// y' = prod(alpha_i) flight + sum((1 - alpha_i) contact_fields_i), alpha_i = (1 + sign switch_i)/2
 /// (Nurkanovic, Sartor, Albrecht and Diehl, Definition 2).
 ///
-/// y holds the model's states, then one depth p for each contact if the field is lifted, and last
-/// the clock: the elapsed physical time. No expression here depends on the pseudo time.
+/// y holds the model's states, then one p for each contact if the field is lifted or the impulse
+/// field, and last the clock: the elapsed physical time. No expression here depends on the pseudo
+/// time.
 struct FrozenSystem {
   std::vector<Formula> flight;
   std::vector<Formula> switches;
   std::vector<SparseVector> contact_fields;
+  /// What the switches and the fields were made from, if this is the impulse field.
+  std::vector<ImpulseContact> impulses;
   /// False for a compliant contact, whose field is added to the flight and does not replace it.
   bool suspends_flight = true;
 
   double k = 0;
-  std::string auxiliary;  ///< "projected", "lifted" or "user"
+  std::string auxiliary;  ///< "projected", "lifted", "impulse" or "user"
   std::vector<std::string> warnings;
 
   std::size_t size() const { return flight.size(); }
@@ -49,16 +53,21 @@ struct FrozenSystem {
 };
 
 struct FieldOptions {
-  std::optional<double> k;  ///< By default `default_stiffness`.
+  std::optional<double> k;  ///< By default `default_k`.
   Auxiliary auxiliary = Auxiliary::automatic;
   /// Lets p decay in flight. Exact solutions have p = 0 there and do not change, but the O(h) that
   /// an equal step leaves in p no longer adds up from impact to impact.
   bool forget_depth = false;
 };
 
+/// Replaces the time by the clock, which is the state `clock` of a frozen system.
+std::vector<Expression> on_clock(const std::vector<Expression>& roots, std::size_t clock);
+SparseVector on_clock(SparseVector field, std::size_t clock);
+
 std::vector<Expression> weights_of(const std::vector<Term>& terms);
 
-/// Throws InputError if k is not positive, or if `obstacle(model)` has something to say.
+/// Throws InputError if k is not positive, if the field cannot give the model's law, or if
+/// `obstacle(model)` has something to say.
 FrozenSystem freeze(const Model& model, const FieldOptions& options);
 
 /// Why `model` cannot be time-frozen, if it cannot.
@@ -75,5 +84,12 @@ Expression jump_duration(const Expression& restitution, const Expression& k);
 
 /// The k of the model file, or else one whose frozen phases are a tenth of the model's time scale.
 double default_stiffness(const Model& model);
+
+/// Whether this choice gives the model the impulse field.
+bool uses_impulses(const Model& model, Auxiliary auxiliary);
+
+/// `default_stiffness` for a spring. For the impulse field it is an acceleration: the k of a model
+/// file that asks for lasting contact, or else twice the model's `acceleration_scale`.
+double default_k(const Model& model, Auxiliary auxiliary);
 
 }  // namespace carom::timefreeze

@@ -1,0 +1,132 @@
+#include "timefreeze/fields/impulse_scale.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "lib/graph/calculus.hpp"
+#include "lib/graph/tape.hpp"
+#include "lib/stepping/runge_kutta.hpp"
+
+namespace carom::timefreeze {
+namespace {
+
+/// Of the flight, and of the time. Only the order of magnitude is wanted.
+constexpr int scale_samples = 32;
+
+/// The larger of the two. What is not finite says nothing about a scale.
+double larger_scale(double scale, double value) {
+  return std::isfinite(value) ? std::max(scale, std::abs(value)) : scale;
+}
+
+class ScaleProbe {
+ public:
+  using State = std::vector<double>;
+
+  explicit ScaleProbe(const Model& model)
+      : model_(model),
+        duration_(model.duration()),
+        start_(model.initial_state()),
+        flow_(model->flow()),
+        gaps_(rates_and_accelerations(model)) {}
+
+  /// What the gaps do at the initial state, at any time of the run.
+  double at_start() {
+    double scale = of_oscillation();
+    for (int i = 0; i < scale_samples; ++i) scale = std::max(scale, of_gaps(start_, time_of(i)));
+    return scale;
+  }
+
+  double in_flight() {
+    State y = start_;
+    y.push_back(0);
+    RungeKutta stepper(rk4_tableau);
+    double scale = 0;
+    for (int i = 0; i < scale_samples; ++i) {
+      stepper.step(y, duration_ / scale_samples,
+                   [&](std::size_t /*stage*/, const State& point, State& slope) {
+                     flow_.run(point, point.back(), slope);
+                     slope.back() = 1;
+                   });
+      scale = std::max(scale, of_gaps(y, y.back()));
+    }
+    return scale;
+  }
+
+  /// |n' a| <= sqrt(n' M^-1 n) sqrt(a' M a), with the pivots in the place of M.
+  double bound() {
+    std::vector<Expression> roots = model_->mass_pivots;
+    for (const Contact& contact : model_->contacts) roots.push_back(contact.inverse_mass);
+    Evaluator<double> masses(roots);
+    masses.run(start_, 0);
+    const std::size_t count = model_->position_count;
+    double lightest = 0;
+    for (std::size_t i = count; i < masses.size(); ++i)
+      lightest = larger_scale(lightest, masses[i]);
+    double most = 0;
+    for (int i = 0; i < scale_samples; ++i) {
+      flow_.run(start_, time_of(i));
+      double sum = 0;
+      for (std::size_t q = 0; q < count; ++q)
+        sum += masses[q] * (square(flow_[count + q]) + square(flow_[q] / duration_));
+      most = larger_scale(most, sum);
+    }
+    return std::sqrt(lightest) * std::sqrt(most);
+  }
+
+ private:
+  static std::vector<Expression> rates_and_accelerations(const Model& model) {
+    const std::vector<Expression> flow = model->flow();
+    std::vector<Expression> roots;
+    for (const Contact& contact : model->contacts)
+      roots.insert(roots.end(), {contact.rate, rate_along(contact.rate, flow)});
+    return roots;
+  }
+
+  /// By the golden ratio, so that no periodic force is always sampled at its zeros.
+  double time_of(int sample) const { return duration_ * std::fmod(sample * std::numbers::phi, 1); }
+
+  double of_gaps(const State& y, double time) {
+    gaps_.run(y, time);
+    double scale = 0;
+    for (std::size_t i = 0; i < gaps_.size(); i += 2)
+      scale = larger_scale(larger_scale(scale, gaps_[i] / duration_), gaps_[i + 1]);
+    return scale;
+  }
+
+  /// A gap that swings through its mean has no acceleration there, but sqrt|r r''| is its peak.
+  double of_oscillation() {
+    const double moment = 1e-6 * duration_;  // under any period that equal steps could follow
+    State before(gaps_.size());
+    gaps_.run(start_, 0, before);
+    flow_.run(start_, 0);
+    State y = start_;
+    for (std::size_t i = 0; i < y.size(); ++i) y[i] += moment * flow_[i];
+    gaps_.run(y, moment);
+    double scale = 0;
+    for (std::size_t i = 0; i < gaps_.size(); i += 2) {
+      const double jerk = (gaps_[i + 1] - before[i + 1]) / moment;
+      scale = larger_scale(scale, std::sqrt(std::abs(before[i] * jerk)));
+    }
+    return scale;
+  }
+
+  const Model& model_;
+  double duration_;
+  State start_;
+  Evaluator<double> flow_, gaps_;
+};
+
+}  // namespace
+
+double acceleration_scale(const Model& model) {
+  // Free flight can hide a load: two bodies that fall together, until one of them is held.
+  constexpr double least_share_of_bound = 1e-3;
+  ScaleProbe probe(model);
+  const double bound = probe.bound();
+  const double scale = std::max(
+      {probe.at_start(), std::min(probe.in_flight(), bound), least_share_of_bound * bound});
+  return scale > 0 ? scale : 1;  // Nothing moves, so any k will do.
+}
+
+}  // namespace carom::timefreeze
