@@ -43,10 +43,24 @@ Outcome with_other_durations(const Model& model, Options options,
   return best;
 }
 
+/// The transcription has a flight between any two impacts, and a smooth field in each.
+void require_passing_contact(const Model& model, Auxiliary auxiliary) {
+  if (model->has_lasting_contact) {
+    throw InputError(place_of(model),
+                     "optimal control cannot handle lasting contact, friction or a restitution of "
+                     "0; it needs contacts that bounce");
+  }
+  if (auxiliary == Auxiliary::impulse) {
+    throw InputError(fmt::format("optimal control needs a spring: {} auto, projected or lifted",
+                                 option("auxiliary")));
+  }
+}
+
 }  // namespace
 
 Outcome optimize(const Model& model, const Options& options,
                  const std::function<bool(const Candidate&)>& accept) {
+  require_passing_contact(model, options.auxiliary);
   if (!has_solver()) {
     throw InputError(
         "this build has no Ipopt, which optimal control needs; install "
