@@ -21,6 +21,12 @@ struct Precision {
   /// Two values that differ by less than this, relative to the terms that they were summed from,
   /// are the same "within rounding". A step's sum and a located root each cost a few epsilons.
   Real rounding() const { return 8 * epsilon; }
+  /// A share whose square is far below rounding, and that amplified rounding seldom reaches.
+  Real negligible() const {
+    using std::sqrt;
+    const Real root = sqrt(epsilon);
+    return root * sqrt(root);
+  }
 };
 
 /// The precision for results that are good to `digits` digits on a well-conditioned model.

@@ -56,11 +56,8 @@ struct SmoothProblem {
 template <class Real>
 struct TimeScale {
   TimeScale() = default;
-  TimeScale(const Real& duration, const Precision<Real>& precision) : whole(duration) {
-    using std::sqrt;
-    const Real root = sqrt(precision.epsilon);
-    negligible = root * sqrt(root) * duration;
-  }
+  TimeScale(const Real& duration, const Precision<Real>& precision)
+      : whole(duration), negligible(precision.negligible() * duration) {}
 
   Real whole = 0;
   /// A step this short has no error to speak of, even across a point without derivatives.
