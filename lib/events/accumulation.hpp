@@ -39,6 +39,15 @@ class Accumulation {
     return last_time_ && time.since(*last_time_) > 0;
   }
 
+  std::optional<Real> time_since_impact(const CompensatedSum<Real>& time) const {
+    return last_time_ ? std::optional<Real>(time.since(*last_time_)) : std::nullopt;
+  }
+
+  /// The flight that is under way, and the one before it.
+  Real last_two_flights(const CompensatedSum<Real>& time) const {
+    return time_since_impact(time).value_or(0) + last_flight_;
+  }
+
   /// Whether the flight that ends now rose no higher than the rounding of the gap.
   bool is_unresolved(const CompensatedSum<Real>& time, const Real& rate,
                      const Real& gap_noise) const {

@@ -42,20 +42,26 @@ class Driver {
   void run(Policy<Real>& policy, Leg<Real> leg, Position<Real>& position, Account& account) {
     for (bool goes_on = true; goes_on;) {
       Flight<Real>& flight = flight_for(leg.regime, position.state.size());
+      present_ = &flight;
       const Arrival arrival = flight.fly(leg, position, account, policy);
       leg.beginning = Beginning::jump;
       goes_on = policy.choose_next(arrival, flight, position, leg);
     }
   }
 
+  /// While it runs: the flight of the present leg.
+  Flight<Real>& present() { return *present_; }
+
  private:
   /// Bounds the memory of the regimes that are kept, each of which grows with the model.
   static constexpr std::size_t most_kept_states = 200'000;
+  /// Each number in a key stands for a part of the graph that is as large as this many states.
+  static constexpr std::size_t states_per_number = 16;
 
   Flight<Real>& flight_for(const RegimeKey& key, std::size_t state_count) {
     if (const auto found = flights_.find(key); found != flights_.end()) return found->second;
     // The regime with the empty key is the one that a system keeps coming back to.
-    if (flights_.size() * state_count > most_kept_states)
+    if (flights_.size() * (state_count + states_per_number * key.size()) > most_kept_states)
       std::erase_if(flights_, [](const auto& entry) { return !entry.first.empty(); });
     Flight<Real>& flight =
         flights_.try_emplace(key, describe_(key), engine_, precision_).first->second;
@@ -68,6 +74,7 @@ class Driver {
   Precision<Real> precision_;
   Backend backend_ = Backend::interpreter;
   std::map<RegimeKey, Flight<Real>> flights_;
+  Flight<Real>* present_ = nullptr;
 };
 
 }  // namespace carom

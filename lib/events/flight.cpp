@@ -12,6 +12,9 @@ namespace {
 /// This many steps in a row that are lost in the rounding of the time mean a singularity.
 constexpr int most_stalled_steps = 2000;
 
+/// Fewer solved guards than this are quicker to search one by one.
+constexpr std::size_t fewest_screened = 8;
+
 }  // namespace
 
 template <class Real>
@@ -19,11 +22,22 @@ Flight<Real>::Flight(Regime regime, Engine engine, const Precision<Real>& precis
     : regime_(std::move(regime)),
       precision_(precision),
       flow_({values_of(regime_.rates), precision, regime_.position_count}, engine),
-      monitor_(pruned(values_of(regime_.rates)), pruned(values_of(regime_.guards)), precision),
+      monitor_(pruned(values_of(regime_.rates)), pruned(values_of(regime_.guards)), precision,
+               regime_.solved_guards > 0),
+      searches_(regime_.guards.size()),
       conditions_(regime_.conditions),
       crossings_(regime_.guards.size()) {
-  for (const Formula& guard : regime_.guards)
-    searches_.emplace_back(pruned(guard.value), precision);
+  if (regime_.solved_guards < fewest_screened) return;
+  const std::vector<Expression> guards = values_of(regime_.guards);
+  screen_.emplace(
+      pruned({guards.end() - static_cast<std::ptrdiff_t>(regime_.solved_guards), guards.end()}),
+      precision);
+}
+
+template <class Real>
+CrossingSearch<Real>& Flight<Real>::search_of(std::size_t guard) {
+  auto& search = searches_[guard];
+  return search ? *search : search.emplace(pruned(regime_.guards[guard].value), precision_);
 }
 
 template <class Real>
@@ -55,8 +69,9 @@ void Flight<Real>::begin(const Leg<Real>& leg, const Position<Real>& position) {
   if (leg.beginning == Beginning::resume) return;
   start_ = position.time;
   is_far_ = false;
+  const bool moves_all = leg.beginning == Beginning::jump && regime_.jumps_move_guards;
   context_ = {.after_jump = true,
-              .may_be_behind = leg.beginning == Beginning::jump && regime_.jumps_move_guards,
+              .may_be_behind = moves_all ? regime_.guards.size() : regime_.solved_guards,
               .last_flight = last_duration_};
 }
 
@@ -143,7 +158,7 @@ void Flight<Real>::read_kinks() {
     const Touch<Real>& touch = touches()[i];
     const bool is_unclear = touch.motion == Motion::on_kink || touch.motion == Motion::leaving;
     if (!is_unclear || !crossings_[touch.surface].opened) continue;
-    if (const auto rate = searches_[touch.surface].rate_of_arrival(segment_, segment_.length))
+    if (const auto rate = search_of(touch.surface).rate_of_arrival(segment_, segment_.length))
       monitor_.declare_approaching(i, *rate);
   }
 }
@@ -158,13 +173,20 @@ typename Flight<Real>::Stop Flight<Real>::search(const Position<Real>& position,
   Stop stop;
   ends_ = flow_.ends();
   is_far_ = true;
+  const std::size_t first_screened = searches_.size() - (screen_ ? regime_.solved_guards : 0);
+  if (screen_ && !is_nudge) {
+    screen_->screen(segment_);
+    ends_ = {};
+  }
   for (std::size_t i = 0; i < searches_.size(); ++i) {
     Crossing<Real>& crossing = crossings_[i];
     if (is_nudge && std::ranges::count(touches(), i, &Touch<Real>::surface) > 0) {
       crossing = {};
+    } else if (i >= first_screened && !is_nudge && screen_->clears(i - first_screened)) {
+      crossing = {.opened = true};
     } else {
       const Real allowance = monitor_.allowance(i, segment_.length * segment_.unit);
-      crossing = searches_[i].first(segment_, {segment_.length, first_width, allowance, ends_});
+      crossing = search_of(i).first(segment_, {segment_.length, first_width, allowance, ends_});
     }
     is_far_ = is_far_ && crossing.is_far;
     if (crossing.opened) monitor_.end_rest(i);

@@ -7,6 +7,7 @@
 #include "lib/events/conditions.hpp"
 #include "lib/events/crossing_search.hpp"
 #include "lib/events/flow.hpp"
+#include "lib/events/guard_screen.hpp"
 #include "lib/events/regime.hpp"
 #include "lib/events/surface_monitor.hpp"
 
@@ -41,9 +42,11 @@ class Flight {
 
   /// The guards that were touched on arrival.
   const std::vector<Touch<Real>>& touches() const { return monitor_.touches(); }
-  bool is_forced_inward(const Position<Real>& position, std::size_t guard) {
-    return monitor_.is_forced_inward(position, guard);
+  /// Of a guard that was touched on arrival; zero unless it is clearly forced inward.
+  Real inward_acceleration(const Position<Real>& position, std::size_t guard) {
+    return monitor_.inward_acceleration(position, guard);
   }
+  const Regime& regime() const { return regime_; }
   const std::string& failure() const { return failure_; }
 
  private:
@@ -59,6 +62,7 @@ class Flight {
   std::optional<Arrival> read(const Position<Real>& position, const Real& end);
   void read_kinks();
   Stop search(const Position<Real>& position, bool is_nudge);
+  CrossingSearch<Real>& search_of(std::size_t guard);
   void note_doubts(Remarks& remarks, const Watcher<Real>& watcher) const;
   void advance(Position<Real>& position, const Real& end, bool is_nudge);
   Arrival fail(std::string cause);
@@ -68,7 +72,8 @@ class Flight {
   Precision<Real> precision_;
   Flow<Real> flow_;
   SurfaceMonitor<Real> monitor_;
-  std::vector<CrossingSearch<Real>> searches_;
+  std::optional<GuardScreen<Real>> screen_;  // of the solved guards, if there are many
+  std::vector<std::optional<CrossingSearch<Real>>> searches_;  // made when they are first needed
   Conditions<Real> conditions_;
 
   // Of the run.

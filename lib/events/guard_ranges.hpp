@@ -44,6 +44,8 @@ class GuardRanges {
     drifted_->run(box_around(position, drift_), time_range(position));
   }
 
+  const Expression& guard(std::size_t index) const { return guards_[index]; }
+
   Reading fresh(std::size_t guard) const { return {fresh_[guard], fresh_[guards_.size() + guard]}; }
   Reading drifted(std::size_t guard) const {
     return {(*drifted_)[guard], (*drifted_)[guards_.size() + guard]};
@@ -74,7 +76,7 @@ class GuardRanges {
  private:
   std::vector<Expression> with_rates() const {
     std::vector<Expression> both = guards_;
-    for (const Expression& guard : guards_) both.push_back(rate_along(guard, rates_));
+    for (const Expression& rate : rates_along(guards_, rates_)) both.push_back(rate);
     return both;
   }
 

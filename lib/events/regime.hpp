@@ -18,6 +18,9 @@ struct Regime {
   bool jumps_move_guards = false;  ///< If not, a guard below zero after a jump is only rounding.
   /// The run fails where one of these is no longer positive, with its origin as the cause.
   std::vector<Formula> conditions = {};
+  /// So many guards, the last ones, come from one solve that the rates come from too, as contact
+  /// forces do. They share most of their graph, and any jump may put them below zero.
+  std::size_t solved_guards = 0;
 };
 
 /// Names a regime. What the numbers mean is up to the system: closed contacts, say.

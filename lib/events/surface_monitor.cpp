@@ -7,10 +7,11 @@ namespace carom {
 template <class Real>
 SurfaceMonitor<Real>::SurfaceMonitor(std::vector<Expression> rates,
                                      const std::vector<Expression>& gaps,
-                                     const Precision<Real>& precision)
-    : precision_(precision), ranges_(std::move(rates), gaps, precision), rests_(gaps.size()) {
-  for (const Expression& gap : gaps) has_kinks_.push_back(has_kink(gap));
-}
+                                     const Precision<Real>& precision, bool rates_cancel)
+    : precision_(precision),
+      ranges_(std::move(rates), gaps, precision),
+      rates_cancel_(rates_cancel),
+      rests_(gaps.size()) {}
 
 template <class Real>
 void SurfaceMonitor<Real>::restart() {
@@ -56,7 +57,7 @@ void SurfaceMonitor<Real>::read_surface(std::size_t surface, const Position<Real
   if (!(gap.lower() <= closes_in_the_instant) && context.located != surface) return;
 
   Touch<Real> touch{surface, Motion::leaving, median(rate), radius(gap), gap.lower() > 0};
-  if (context.may_be_behind && gap.upper() + norm(rate) * instant < 0) {
+  if (surface + context.may_be_behind >= rests_.size() && gap.upper() + norm(rate) * instant < 0) {
     touch.motion = Motion::behind;
   } else if (rate.upper() < 0) {
     touch.motion = falling_motion(position, touch, context, was_resting ? norm(gap) : Real(0));
@@ -68,6 +69,8 @@ void SurfaceMonitor<Real>::read_surface(std::size_t surface, const Position<Real
     // On a kink the range of the rate spans both sides, and is no measure of rounding.
     const bool is_noise = touch.motion != Motion::on_kink && is_defined(rate);
     rests_[surface] = Rest{radius(gap), is_noise ? Real(2 * radius(rate)) : Real(0)};
+    if (rates_cancel_ && touch.motion == Motion::resting)
+      rests_[surface]->bends = noise_of_bends(position, surface);
   }
   touches_.push_back(touch);
 }
@@ -101,24 +104,36 @@ Motion SurfaceMonitor<Real>::rising_motion(const Position<Real>& position, const
 /// A gap that is flat to every derivative here is left to the search, which sees any later fall.
 template <class Real>
 Motion SurfaceMonitor<Real>::still_motion(const Position<Real>& position, std::size_t surface) {
-  if (has_kinks_[surface] && !is_defined(ranges_.series(position, surface, time_scale_)[2]))
+  if (!is_defined(ranges_.series(position, surface, time_scale_)[2]) &&
+      has_kink(ranges_.guard(surface)))
     return Motion::on_kink;
-  const int sign = first_sign(position, surface, GuardRanges<Real>::highest_derivative);
+  const int sign = first_sign(position, surface);
   if (sign == 0) return Motion::resting;
   return sign > 0 ? Motion::leaving : Motion::pressed;
 }
 
 template <class Real>
-bool SurfaceMonitor<Real>::is_forced_inward(const Position<Real>& position, std::size_t surface) {
-  return first_sign(position, surface, 2) < 0;
+Real SurfaceMonitor<Real>::inward_acceleration(const Position<Real>& position,
+                                               std::size_t surface) {
+  const Range& half = ranges_.series(position, surface, time_scale_)[2];
+  return half.upper() < 0 ? Real(-2 * median(half) / time_scale_ / time_scale_) : Real(0);
 }
 
-/// The sign of the first derivative of a gap, from the second up to `highest`, that has one.
 template <class Real>
-int SurfaceMonitor<Real>::first_sign(const Position<Real>& position, std::size_t surface,
-                                     std::size_t highest) {
+std::vector<Real> SurfaceMonitor<Real>::noise_of_bends(const Position<Real>& position,
+                                                       std::size_t surface) {
   const Range* gap = ranges_.series(position, surface, time_scale_);
-  for (std::size_t k = 2; k <= highest && is_defined(gap[k]); ++k) {
+  std::vector<Real> noise(2, Real(0));
+  for (std::size_t k = 2; k <= GuardRanges<Real>::highest_derivative && is_defined(gap[k]); ++k)
+    noise.push_back(2 * radius(gap[k]));
+  return noise;
+}
+
+/// The sign of the first derivative of a gap, from the second on, that has one.
+template <class Real>
+int SurfaceMonitor<Real>::first_sign(const Position<Real>& position, std::size_t surface) {
+  const Range* gap = ranges_.series(position, surface, time_scale_);
+  for (std::size_t k = 2; k <= GuardRanges<Real>::highest_derivative && is_defined(gap[k]); ++k) {
     if (excludes_zero(gap[k])) return gap[k].lower() > 0 ? 1 : -1;
   }
   return 0;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/events/guard_ranges.hpp"
+#include "lib/stepping/segment.hpp"
 
 namespace carom {
 
@@ -53,12 +54,13 @@ class SurfaceMonitor {
   struct Context {
     std::optional<std::size_t> located;  ///< The surface that the search has just stopped on.
     bool after_jump = false;
-    bool may_be_behind = false;
-    Real last_flight = 0;  ///< After a jump: how long the flight before it took.
+    std::size_t may_be_behind = 0;  ///< So many surfaces, the last ones.
+    Real last_flight = 0;           ///< After a jump: how long the flight before it took.
   };
 
+  /// If the `rates_cancel`, as a load and its contact force do, their rounding moves a gap at rest.
   SurfaceMonitor(std::vector<Expression> rates, const std::vector<Expression>& gaps,
-                 const Precision<Real>& precision);
+                 const Precision<Real>& precision, bool rates_cancel = false);
 
   void restart();
   void set_time_scale(const Real& time_scale) { time_scale_ = time_scale; }
@@ -78,13 +80,16 @@ class SurfaceMonitor {
   /// A surface whose gap was NaN in the last reading.
   std::optional<std::size_t> undefined() const { return undefined_; }
 
-  /// Whether the second derivative of the gap is clearly negative.
-  bool is_forced_inward(const Position<Real>& position, std::size_t surface);
+  /// Minus the second derivative of the gap, if that is clearly negative, and else zero.
+  Real inward_acceleration(const Position<Real>& position, std::size_t surface);
 
   /// How far a resting surface's gap may sink in `duration` through accumulated error alone.
   Real allowance(std::size_t surface, const Real& duration) const {
     const auto& rest = rests_[surface];
-    return rest ? Real(rest->gap_noise + rest->rate_noise * duration) : Real(0);
+    if (!rest) return 0;
+    const Real bent =
+        rest->bends.empty() ? Real(0) : horner<Real>(rest->bends, duration / time_scale_);
+    return rest->gap_noise + rest->rate_noise * duration + bent;
   }
   void end_rest(std::size_t surface) { rests_[surface].reset(); }
 
@@ -93,6 +98,7 @@ class SurfaceMonitor {
   using Reading = typename GuardRanges<Real>::Reading;
   struct Rest {
     Real gap_noise, rate_noise;
+    std::vector<Real> bends = {};  // the noise of the higher Taylor coefficients, if it counts
   };
 
   Real length_of_instant(const Position<Real>& position, const Context& context) const;
@@ -103,13 +109,14 @@ class SurfaceMonitor {
   Motion rising_motion(const Position<Real>& position, const Touch<Real>& touch,
                        const Context& context);
   Motion still_motion(const Position<Real>& position, std::size_t surface);
-  int first_sign(const Position<Real>& position, std::size_t surface, std::size_t highest);
+  int first_sign(const Position<Real>& position, std::size_t surface);
+  std::vector<Real> noise_of_bends(const Position<Real>& position, std::size_t surface);
   bool is_held_within(const Position<Real>& position, std::size_t surface, const Real& height);
 
   Precision<Real> precision_;
   Real time_scale_ = 0;
   GuardRanges<Real> ranges_;
-  std::vector<bool> has_kinks_;
+  bool rates_cancel_;
   std::vector<std::optional<Rest>> rests_;
   std::vector<Touch<Real>> touches_;
   std::optional<std::size_t> undefined_;

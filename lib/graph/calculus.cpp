@@ -12,9 +12,10 @@ namespace {
 
 Expression sign_of(const Expression& a) { return graph::apply(Operation::signum, a); }
 
-/// The derivative of `root`, given the derivative of each variable and of the time.
-Expression forward_derivative(const Expression& root,
-                              const std::function<Expression(const Expression&)>& seed) {
+/// The derivatives of `roots`, given the derivative of each variable and of the time.
+std::vector<Expression> forward_derivatives(
+    const std::vector<Expression>& roots,
+    const std::function<Expression(const Expression&)>& seed) {
   const auto chain_rule = [&](const Expression& node, const Expression& da, const Expression& db) {
     if (node.is_constant()) return Expression();
     if (arity(node->operation) == 0) return seed(node);
@@ -29,7 +30,7 @@ Expression forward_derivative(const Expression& root,
     if (!db.is_zero()) sum += partial(node, 1) * db;
     return sum;
   };
-  return rewrite({root}, chain_rule).front();
+  return rewrite(roots, chain_rule);
 }
 
 /// True for slope * t + offset, given that the operands are such functions or constants.
@@ -171,7 +172,12 @@ SparseVector gradient(const Expression& expression) {
 }
 
 Expression rate_along(const Expression& expression, const std::vector<Expression>& rates) {
-  return forward_derivative(expression, [&](const Expression& leaf) {
+  return rates_along({expression}, rates).front();
+}
+
+std::vector<Expression> rates_along(const std::vector<Expression>& expressions,
+                                    const std::vector<Expression>& rates) {
+  return forward_derivatives(expressions, [&](const Expression& leaf) {
     if (leaf->operation == Operation::time) return Expression(1);
     return leaf->index < rates.size() ? rates[leaf->index] : Expression();
   });

@@ -42,6 +42,10 @@ SparseVector gradient(const Expression& expression);
 /// The derivative along x' = rates, t' = 1. Variables past the end of `rates` stand still.
 Expression rate_along(const Expression& expression, const std::vector<Expression>& rates);
 
+/// The same for several. What they share, their derivatives share.
+std::vector<Expression> rates_along(const std::vector<Expression>& expressions,
+                                    const std::vector<Expression>& rates);
+
 /// The sum of |x d/dx| over the variables and the time: what their rounding is relative to.
 /// With an `origin`, x is measured from it, which gives how far the terms have moved. Variables
 /// past its end are measured from zero.
