@@ -86,7 +86,7 @@ void Endings<Real>::judge_bounces(const Touch<Real>& touch, const Scene& scene) 
       (scene.flight.touches().size() > 1 && record.has_merged(time)))
     return end_unresolved(touch, record.limit(time.value()), scene);
   if (!approaching || !unresolved || !record.has_flown(time)) return;
-  if (scene.flight.is_forced_inward(scene.position, touch.surface))
+  if (scene.flight.inward_acceleration(scene.position, touch.surface) > 0)
     return end_pressed(touch, scene);
   if (std::exchange(has_warned_, true)) return;
   scene.solution.warnings.push_back(
@@ -119,9 +119,8 @@ void Endings<Real>::end_pressed(const Touch<Real>& touch, const Scene& scene) co
     return end_unresolved(touch, *limit, scene);
   scene.solution.end_with(
       Status::lasting_contact,
-      fmt::format("'{}' stays closed under force from {}; lasting contact is outside "
-                  "the class of models that Carom solves",
-                  model_->contacts[touch.surface].name, when(time.value())));
+      fmt::format("'{}' stays closed under force from {}{}", model_->contacts[touch.surface].name,
+                  when(time.value()), how_to_go_on()));
 }
 
 /// `limit` is where the impacts would accumulate, if they go on as they have.
@@ -133,8 +132,8 @@ void Endings<Real>::end_unresolved(const Touch<Real>& touch, const Real& limit,
       accumulations_[touch.surface].is_geometric() || must_accumulate(touch, limit, scene);
   if (accumulates && limit <= scene.end) {
     scene.solution.accumulation_time = physical_time(model_, limit);
-    return scene.solution.end_with(
-        Status::zeno, fmt::format("impacts on '{}' accumulate at {}", name, when(limit)));
+    return scene.solution.end_with(Status::zeno, fmt::format("impacts on '{}' accumulate at {}{}",
+                                                             name, when(limit), how_to_go_on()));
   }
   scene.solution.end_with(
       Status::undecided,
@@ -146,13 +145,20 @@ void Endings<Real>::end_unresolved(const Touch<Real>& touch, const Real& limit,
 }
 
 template <class Real>
+std::string Endings<Real>::how_to_go_on() const {
+  if (!model_->is_mechanical()) return "; to go on from there, give the model as [mechanics]";
+  if (model_->has_lasting_contact) return "; the impulse field goes on from there";
+  return fmt::format("; {} goes on from there", option("lasting_contact"));
+}
+
+template <class Real>
 bool Endings<Real>::must_accumulate(const Touch<Real>& touch, const Real& limit,
                                     const Scene& scene) const {
   constexpr double brief = 1e-4;  // of the run: too short for the force to change
   return model_->is_mechanical() && scene.flight.touches().size() == 1 &&
          model_->contacts[touch.surface].restitution.template value<Real>() < 1 &&
          limit - scene.position.time.value() < brief * scene.end &&
-         scene.flight.is_forced_inward(scene.position, touch.surface);
+         scene.flight.inward_acceleration(scene.position, touch.surface) > 0;
 }
 
 #define CAROM_INSTANTIATE(Real) template class Endings<Real>;

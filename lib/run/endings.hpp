@@ -47,6 +47,7 @@ class Endings {
   void judge_repetition(const Touch<Real>& touch, const Scene& scene) const;
   void end_pressed(const Touch<Real>& touch, const Scene& scene) const;
   void end_unresolved(const Touch<Real>& touch, const Real& limit, const Scene& scene) const;
+  std::string how_to_go_on() const;
   bool must_accumulate(const Touch<Real>& touch, const Real& limit, const Scene& scene) const;
 
   const Model& model_;
