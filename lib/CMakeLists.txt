@@ -3,6 +3,10 @@ add_library(carom_lib STATIC
   base/process.cpp
   base/text_file.cpp
   base/wording.cpp
+  contact/contact_driver.cpp
+  contact/contact_log.cpp
+  contact/frame.cpp
+  contact/held_regime.cpp
   events/crossing_search.cpp
   events/flight.cpp
   events/remarks.cpp

@@ -62,6 +62,7 @@ struct Model::Equations {
   std::optional<Objective> objective;
 
   bool is_mechanical() const { return position_count > 0; }
+  bool has_friction() const;
   std::size_t size() const { return state_names.size(); }
   std::vector<Expression> flow() const { return values_of(rates); }
   std::vector<Formula> gaps() const;

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "lib/graph/calculus.hpp"
 #include "lib/model/equations.hpp"
 #include "lib/model/scope.hpp"
@@ -58,6 +60,10 @@ const ModelDefinition& definition_of(const Model& model) {
 
 Model with_plain_constants(const Model& model) {
   return build_model(definition_of(model), model.source(), {.is_live = false});
+}
+
+bool Model::Equations::has_friction() const {
+  return std::ranges::any_of(contacts, [](const Contact& one) { return !one.tangents.empty(); });
 }
 
 std::vector<Formula> Model::Equations::gaps() const {

@@ -47,9 +47,11 @@ BasicSolution<Real> LocatedRun<Real>::close() {
   for (std::string& warning : account.remarks.warnings())
     solution.warnings.push_back(std::move(warning));
   if (coupled_count_ > 0) {
-    solution.warnings.push_back(fmt::format(
-        "coupled contacts close together, where another law gives another answer ({}, first at {})",
-        counted(coupled_count_, "time"), when(first_coupled_)));
+    solution.warnings.push_back(
+        fmt::format("coupled contacts close together{}, where another law gives another answer "
+                    "({}, first at {})",
+                    model_->has_friction() ? ", or a slip stops or turns in an impact" : "",
+                    counted(coupled_count_, "time"), when(first_coupled_)));
   }
   return std::move(solution);
 }
@@ -82,16 +84,30 @@ void LocatedRun<Real>::report_points(const Segment<Real>& segment) const {
 }
 
 template <class Real>
-bool LocatedRun<Real>::impact_is_due(Arrival arrival, Flight<Real>& flight) {
+void LocatedRun<Real>::note_arrival() {
   arrived_at_ = position.time.value();
   if (keeps(Keep::impacts)) before_.assign(model_state().begin(), model_state().end());
+}
+
+template <class Real>
+bool LocatedRun<Real>::begin_impact() {
+  note_arrival();
+  if (auto refusal = impact_refusal(model_, *settings_, solution.impact_count))
+    solution.end_with(Status::impact_limit, std::move(*refusal));
+  return solution.completed();
+}
+
+template <class Real>
+bool LocatedRun<Real>::impact_is_due(Arrival arrival, Flight<Real>& flight) {
+  note_arrival();
   return endings_.impact_is_due(arrival, {flight, position, end_, solution}, *settings_);
 }
 
 template <class Real>
-void LocatedRun<Real>::add_impact(std::span<const std::size_t> contacts, bool coupled) {
+void LocatedRun<Real>::add_impact(std::span<const std::size_t> contacts, bool coupled,
+                                  std::optional<std::size_t> closings) {
   ++solution.impact_count;
-  tally.closings += contacts.size();
+  tally.closings += closings.value_or(contacts.size());
   tally.has_coupled_impacts = tally.has_coupled_impacts || coupled;
   if (coupled && coupled_count_++ == 0) first_coupled_ = arrived_at_;
   if (!keeps(Keep::impacts)) return;
@@ -101,6 +117,13 @@ void LocatedRun<Real>::add_impact(std::span<const std::size_t> contacts, bool co
                               before_,
                               {model_state().begin(), model_state().end()},
                               coupled});
+}
+
+template <class Real>
+bool LocatedRun<Real>::accept(const Verdict& verdict) {
+  if (!verdict.warning.empty()) warn_once(verdict.warning);
+  if (verdict.status != Status::completed) end_here(verdict.status, verdict.cause);
+  return verdict.status == Status::completed;
 }
 
 template <class Real>

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/run/endings.hpp"
+#include "lib/run/jump.hpp"
 
 namespace carom {
 
@@ -42,9 +43,15 @@ class LocatedRun {
   void add_step(const Segment<Real>& segment);
   /// True if an impact is due at this arrival. Otherwise the solution has its status.
   bool impact_is_due(Arrival arrival, Flight<Real>& flight);
-  /// Records that impact, which has taken `position` to its present state.
-  void add_impact(std::span<const std::size_t> contacts, bool coupled);
+  /// For a caller that judges its arrivals itself. False if the run has no room for an impact.
+  bool begin_impact();
+  /// Records that impact, which has taken `position` to its present state. `closings` go into the
+  /// tally: by default, all its contacts.
+  void add_impact(std::span<const std::size_t> contacts, bool coupled,
+                  std::optional<std::size_t> closings = {});
 
+  /// Takes its warning. If it is an ending, the run ends here and the result is false.
+  bool accept(const Verdict& verdict);
   void end_here(Status status, const std::string& cause);
   void warn_once(const std::string& warning);
 
@@ -57,6 +64,7 @@ class LocatedRun {
   std::span<const Real> model_state() const {
     return std::span(position.state).first(model_.size());
   }
+  void note_arrival();
   void report_points(const Segment<Real>& segment) const;
 
   const Model& model_;

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "carom/solution.hpp"
+
+namespace carom {
+
+/// Whether a run can go on from a decision.
+struct Verdict {
+  Status status = Status::completed;  ///< Anything else ends the run, with the state unchanged.
+  std::string cause;
+  std::string warning;
+};
+
+/// What an impact did, or why there is none.
+struct Jump {
+  std::vector<std::size_t> contacts;
+  bool coupled = false;
+  Verdict verdict = {};
+};
+
+}  // namespace carom
