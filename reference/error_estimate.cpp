@@ -149,6 +149,8 @@ void Checker<Real, Finer>::measure(const BasicSolution<Real>& stretch, const Tal
     const Finer own = is_explained ? Finer(plain + perturbed / (2 * explained_ratio)) : perturbed;
     error += square(own);
     size += square(exact) + square(start_[i]);
+    // A body may rest at the origin throughout, under forces that have their rounding.
+    if (model_->has_lasting_contact) size += square(sizes_[i]);
     const auto share =
         static_cast<double>(own / std::max<Finer>(sizes_[i], least_share_of_largest * largest));
     if (share > assessment.worst_share)

@@ -30,15 +30,16 @@ class ImpactLaw final : public RestitutionMap<Real> {
       geometry_.update(i, position.state, position.time.value());
       const Real& inverse_mass = geometry_.inverse_mass(i);
       if (!(inverse_mass > 0) || !isfinite(inverse_mass) || !isfinite(geometry_.rate(i))) {
-        return {.status = Status::non_finite,
-                .cause = fmt::format("{} gives no impulse: its rate is {} and n' M^-1 n is {}",
-                                     model_->contacts[i].gap.origin,
-                                     static_cast<double>(geometry_.rate(i)),
-                                     static_cast<double>(inverse_mass))};
+        return {.verdict = {Status::non_finite,
+                            fmt::format("{} gives no impulse: its rate is {} and n' M^-1 n is {}",
+                                        model_->contacts[i].gap.origin,
+                                        static_cast<double>(geometry_.rate(i)),
+                                        static_cast<double>(inverse_mass))}};
       }
       if (has_kinks_[i] && is_on_kink(i, position)) {
-        jump.warning = model_->contacts[i].gap.origin +
-                       " is hit on a kink, where the normal is ambiguous; give each face a contact";
+        jump.verdict.warning =
+            model_->contacts[i].gap.origin +
+            " is hit on a kink, where the normal is ambiguous; give each face a contact";
       }
       closed_.push_back(i);
     }
@@ -73,8 +74,8 @@ class ImpactLaw final : public RestitutionMap<Real> {
     const auto w = geometry_.delassus(closed_, precision_.rounding());
     const auto impulses = Complementarity<Real>(w, unmet, 2 * precision_.epsilon).solve();
     if (!impulses) {
-      return {.status = Status::lasting_contact,
-              .cause = "the closed contacts jam: no impulses satisfy the law on all of them"};
+      return {.verdict = {Status::lasting_contact,
+                          "the closed contacts jam: no impulses satisfy the law on all of them"}};
     }
     for (std::size_t j = 0; j < closed_.size(); ++j) {
       if (!((*impulses)[j] > 0) && touches[j].motion != Motion::approaching) continue;

@@ -44,7 +44,7 @@ class Resets final : public RestitutionMap<Real> {
       jump.coupled = jump.coupled || disturbed;
       if (disturbed && !is_firing(i, after)) continue;
       if (auto cause = reset(i, after); !cause.empty()) {
-        return {.status = Status::non_finite, .cause = std::move(cause)};
+        return {.verdict = {Status::non_finite, std::move(cause)}};
       }
       jump.contacts.push_back(i);
     }
@@ -54,9 +54,9 @@ class Resets final : public RestitutionMap<Real> {
       const Interval<Real> gap = guard[0];
       const Interval<Real> rate = guard[1];
       if (!is_firing(i, after) || !overlap(gap, guard[0]) || !overlap(rate, guard[1])) continue;
-      return {.status = Status::behind_guard,
-              .cause = model_->contacts[i].gap.origin +
-                       " is still falling through zero after its reset"};
+      return {
+          .verdict = {Status::behind_guard, model_->contacts[i].gap.origin +
+                                                " is still falling through zero after its reset"}};
     }
     position = std::move(after);
     return jump;

@@ -1,22 +1,13 @@
 #pragma once
 
 #include <memory>
-#include <string>
 #include <vector>
 
 #include "lib/events/surface_monitor.hpp"
+#include "lib/run/jump.hpp"
 #include "lib/run/solution.hpp"
 
 namespace carom::reference {
-
-/// What an impact did, or why there is none.
-struct Jump {
-  std::vector<std::size_t> contacts;
-  bool coupled = false;
-  Status status = Status::completed;  ///< Anything else ends the run, with the state unchanged.
-  std::string cause;
-  std::string warning;
-};
 
 /// The explicit map Gamma from the state before an impact to the state after it.
 template <class Real>
@@ -37,6 +28,12 @@ template <class Real>
 std::unique_ptr<RestitutionMap<Real>> make_impact_law(const Model& model,
                                                       const Precision<Real>& precision);
 
+/// The same with friction: its impulse is inside the cone of p, and on the cone and against the
+/// slip after the impact if there is any.
+template <class Real>
+std::unique_ptr<RestitutionMap<Real>> make_frictional_impact_law(const Model& model,
+                                                                 const Precision<Real>& precision);
+
 /// The resets of the general form. Jumps that fire together are applied in the order of their
 /// names, each if its guard is still falling; they are coupled if that order can matter.
 template <class Real>
@@ -46,6 +43,7 @@ std::unique_ptr<RestitutionMap<Real>> make_resets(const Model& model,
 template <class Real>
 std::unique_ptr<RestitutionMap<Real>> make_restitution_map(const Model& model,
                                                            const Precision<Real>& precision) {
+  if (model->has_friction()) return make_frictional_impact_law(model, precision);
   return model->is_mechanical() ? make_impact_law(model, precision) : make_resets(model, precision);
 }
 

@@ -1,6 +1,7 @@
 #include "reference/solver.hpp"
 
 #include "lib/base/wide.hpp"
+#include "reference/contact_law.hpp"
 
 namespace carom::reference {
 namespace {
@@ -15,9 +16,15 @@ Regime flight_of(const Model& model) {
 template <class Real>
 EventSolver<Real>::EventSolver(const Model& model, Engine engine, const Precision<Real>& precision)
     : model_(model),
+      precision_(precision),
       driver_([&model](const RegimeKey& /*key*/) { return flight_of(model); }, engine, precision),
       run_(model, engine, precision),
-      restitution_(make_restitution_map(model, precision)) {}
+      restitution_(make_restitution_map(model, precision)) {
+  if (!model->has_lasting_contact) return;
+  ContactLaws<Real>& laws = *this;
+  contact_driver_.emplace(model, supported_.emplace(supported_mechanics(model)), laws, run_, engine,
+                          precision);
+}
 
 template <class Real>
 BasicSolution<Real> EventSolver<Real>::solve(const RunSettings& settings,
@@ -35,6 +42,7 @@ void EventSolver<Real>::start(std::span<const Real> state) {
   }
   driver_.restart();
   run_.start(state);
+  if (contact_driver_) contact_driver_->restart();
   if (on_move) on_move(run_.position, false);
   beginning_ = Beginning::start;
 }
@@ -49,6 +57,11 @@ BasicSolution<Real> EventSolver<Real>::run_to(const Real& end, const RunSettings
   };
   driver_.use(settings.backend);
   run_.open(settings, end);
+  if (contact_driver_) {
+    if (!switches.empty()) throw std::logic_error("lasting contact takes no switched inputs");
+    contact_driver_->run_to(end);
+    return run_.close();
+  }
   for (const Switch& next : switches) {
     fly_until(next.at);
     if (!run_.solution.completed()) return run_.close();
@@ -63,15 +76,22 @@ template <class Real>
 bool EventSolver<Real>::choose_next(Arrival arrival, Flight<Real>& flight, Position<Real>& position,
                                     Leg<Real>& /*leg*/) {
   if (!run_.impact_is_due(arrival, flight)) return false;
-  const Jump jump = restitution_->apply(flight.touches(), position);
-  if (jump.status != Status::completed) {
-    run_.end_here(jump.status, jump.cause);
-    return false;
-  }
-  if (!jump.warning.empty()) run_.warn_once(jump.warning);
+  const Jump jump = strike(flight.touches(), position);
+  if (!run_.accept(jump.verdict)) return false;
   run_.add_impact(jump.contacts, jump.coupled);
   if (on_move) on_move(position, true);
   return true;
+}
+
+template <class Real>
+Jump EventSolver<Real>::strike(const std::vector<Touch<Real>>& touches, Position<Real>& position) {
+  return restitution_->apply(touches, position);
+}
+
+template <class Real>
+Verdict EventSolver<Real>::choose(const Frame<Real>& frame, const std::vector<Real>& drifts,
+                                  Pattern<Real>& pattern) {
+  return choose_grips(supported_.value(), frame, drifts, pattern, precision_);
 }
 
 #define CAROM_INSTANTIATE(Real) template class EventSolver<Real>;

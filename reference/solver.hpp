@@ -1,23 +1,26 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
-#include "lib/events/driver.hpp"
+#include "lib/contact/contact_driver.hpp"
 #include "lib/run/located_run.hpp"
 #include "reference/restitution.hpp"
 
 namespace carom::reference {
 
-/// The event-based solver at one precision. Its system has one regime, the flight, and its policy
-/// is the restitution map. It can solve any number of times.
+/// The event-based solver at one precision. It can solve any number of times.
+///
+/// Without lasting contact its system has one regime, the flight, and its policy is the restitution
+/// map. With it, a ContactDriver runs the system, under that map and the law of contact forces.
 template <class Real>
-class EventSolver : private Policy<Real> {
+class EventSolver : private Policy<Real>, private ContactLaws<Real> {
  public:
   /// `model` must outlive the solver.
   EventSolver(const Model& model, Engine engine, const Precision<Real>& precision);
 
   /// From the elapsed time `at` on, the last states have these values. A piecewise constant input
-  /// is a state whose rate is zero, and is changed this way.
+  /// is a state whose rate is zero, and is changed this way, in a model without lasting contact.
   struct Switch {
     Real at;
     std::vector<Real> values;
@@ -43,14 +46,24 @@ class EventSolver : private Policy<Real> {
                    Leg<Real>& leg) override;
   void on_step(const Segment<Real>& segment) override {
     run_.add_step(segment);
-    if (on_move) on_move(run_.position, false);
+    after_step(segment);
   }
   std::string when(const Real& time) const override { return run_.when(time); }
 
+  Jump strike(const std::vector<Touch<Real>>& touches, Position<Real>& position) override;
+  Verdict choose(const Frame<Real>& frame, const std::vector<Real>& drifts,
+                 Pattern<Real>& pattern) override;
+  void after_step(const Segment<Real>& /*segment*/) override {
+    if (on_move) on_move(run_.position, false);
+  }
+
   const Model& model_;
+  Precision<Real> precision_;
   Driver<Real> driver_;
   LocatedRun<Real> run_;
   std::unique_ptr<RestitutionMap<Real>> restitution_;
+  std::optional<SupportedSystem> supported_;  // these two with lasting contact only
+  std::optional<ContactDriver<Real>> contact_driver_;
   std::vector<Real> initial_state_;
   Beginning beginning_ = Beginning::start;  // of the next leg
 };

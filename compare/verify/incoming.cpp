@@ -149,7 +149,7 @@ class Sampler {
     position.time.set(state.elapsed);
     const auto jump =
         gamma_->apply({{contact, Motion::approaching, Wide(-state.speed), Wide(0)}}, position);
-    if (jump.status != Status::completed || !jump.warning.empty()) return false;
+    if (jump.verdict.status != Status::completed || !jump.verdict.warning.empty()) return false;
     state.after = position.state;
     state.contacts = {contact};
     state.where = fmt::format("sample {} on '{}' (speed {:.3g})",
