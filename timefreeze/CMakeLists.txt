@@ -16,6 +16,8 @@ add_library(carom_timefreeze STATIC
   integrators/explicit_schemes.cpp
   integrators/frozen_phase.cpp
   integrators/implicit_euler.cpp
+  integrators/impulse_phase.cpp
+  integrators/impulse_solver.cpp
   integrators/kernel_source.cpp
   integrators/located_solver.cpp
   integrators/recovery.cpp

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lib/base/wide.hpp"
+#include "timefreeze/integrators/impulse_solver.hpp"
 
 namespace carom::timefreeze {
 
@@ -130,7 +131,19 @@ void LocatedSolver<Real>::on_step(const Segment<Real>& segment) {
   run_.solution.pseudo->path.add(shown);
 }
 
-#define CAROM_INSTANTIATE(Real) template class LocatedSolver<Real>;
+template <class Real>
+BasicSolution<Real> solve_with_switches(const Model& model, const FrozenSystem& system,
+                                        const Precision<Real>& precision,
+                                        const RunSettings& settings) {
+  if (system.auxiliary == "impulse")
+    return solve_under_impulses(model, system, precision, settings);
+  return LocatedSolver<Real>(model, system, precision).solve(settings);
+}
+
+#define CAROM_INSTANTIATE(Real)                                                       \
+  template class LocatedSolver<Real>;                                                 \
+  template BasicSolution<Real> solve_with_switches(const Model&, const FrozenSystem&, \
+                                                   const Precision<Real>&, const RunSettings&);
 CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
 #undef CAROM_INSTANTIATE
 

@@ -48,4 +48,10 @@ class LocatedSolver : private Policy<Real> {
   bool is_coupled_ = false;  // the impact of the present phase
 };
 
+/// By that solver, or under the impulse field by the one that follows its sliding modes.
+template <class Real>
+BasicSolution<Real> solve_with_switches(const Model& model, const FrozenSystem& system,
+                                        const Precision<Real>& precision,
+                                        const RunSettings& settings);
+
 }  // namespace carom::timefreeze

@@ -36,7 +36,7 @@ BasicSolution<Real> solve_located(const Model& model, const Options& options,
                                   const Precision<Real>& working) {
   const FrozenSystem system = freeze(model, {options.k, options.auxiliary});
   const auto precision = precision_with(working, Engine::taylor, options.tolerance);
-  return LocatedSolver<Real>(model, system, precision).solve(options.run);
+  return solve_with_switches(model, system, precision, options.run);
 }
 
 Solution solve_adaptive(const Model& model, const Options& options) {
