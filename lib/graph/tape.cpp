@@ -1,7 +1,7 @@
 #include "lib/graph/tape.hpp"
 
 #include <bit>
-#include <map>
+#include <memory_resource>
 #include <tuple>
 #include <unordered_map>
 
@@ -19,6 +19,17 @@ bool needs_partials(Operation operation) {
          operation != Operation::min && operation != Operation::max &&
          operation != Operation::signum;
 }
+
+/// An operation, and the slots of its operands or the index of its variable.
+using Signature = std::tuple<Operation, std::size_t, std::size_t>;
+
+struct SignatureHash {
+  std::size_t operator()(const Signature& signature) const {
+    constexpr std::size_t prime = 1'000'003;
+    const auto& [operation, a, b] = signature;
+    return (a * prime + b) * prime + static_cast<std::size_t>(operation);
+  }
+};
 
 class TapeBuilder {
  public:
@@ -102,10 +113,11 @@ class TapeBuilder {
   Slot next() const { return tape_.slot_count; }
 
   Tape& tape_;
-  std::vector<Expression> roots_;     // kept alive, since slots_ is keyed by address
-  std::vector<Expression> computed_;  // the node of each instruction
-  std::unordered_map<const void*, Slot> slots_;
-  std::map<std::tuple<Operation, std::size_t, std::size_t>, Slot> known_;
+  std::vector<Expression> roots_;               // kept alive, since slots_ is keyed by address
+  std::vector<Expression> computed_;            // the node of each instruction
+  std::pmr::monotonic_buffer_resource memory_;  // a run may make a tape for each of its events
+  std::pmr::unordered_map<const void*, Slot> slots_{&memory_};
+  std::pmr::unordered_map<Signature, Slot, SignatureHash> known_{&memory_};
   std::unordered_map<std::uint64_t, std::vector<Tape::Constant>> constants_;
 };
 
