@@ -1,5 +1,7 @@
 #include "timefreeze/integrators/timefreeze.hpp"
 
+#include <fmt/format.h>
+
 #include <numbers>
 
 #include "lib/base/error.hpp"
@@ -37,6 +39,28 @@ BasicSolution<Real> solve_located(const Model& model, const Options& options,
   const FrozenSystem system = freeze(model, {options.k, options.auxiliary});
   const auto precision = precision_with(working, Engine::taylor, options.tolerance);
   return solve_with_switches(model, system, precision, options.run);
+}
+
+/// Whether bounces collapse can take more digits to tell than a double has. Under the impulse field
+/// a run is to go on from there, so it is repeated with more.
+Solution solve_located_in_double(const Model& model, Options options) {
+  Solution first = solve_located(model, options, Precision<double>());
+  if (first.status != Status::undecided || first.auxiliary != "impulse" || options.tolerance)
+    return first;
+  constexpr std::size_t most_steps = 20'000;  // some seconds of software arithmetic
+  options.run.max_steps = std::min(options.run.max_steps, most_steps);
+  options.run.on_point = {};
+  for (const int digits : {30, 60}) {
+    Solution raised = to_double(solve_located(model, options, precision_for<Wide>(digits)));
+    if (raised.status == Status::step_limit) break;
+    if (raised.status == Status::undecided) continue;
+    raised.raised_digits = digits;
+    raised.warnings.push_back(fmt::format(
+        "double precision is not enough for this model, so the run was repeated with {} digits",
+        digits));
+    return raised;
+  }
+  return first;
 }
 
 Solution solve_adaptive(const Model& model, const Options& options) {
@@ -77,7 +101,7 @@ double pseudo_duration(const Model& model, double k, const std::vector<Impact>& 
 
 Solution solve(const Model& model, const Options& options) {
   switch (options.scheme) {
-    case Scheme::located: return solve_located(model, options, Precision<double>());
+    case Scheme::located: return solve_located_in_double(model, options);
     case Scheme::dopri5: return solve_adaptive(model, options);
     default: return std::move(run_equal_steps({frozen_job(model, options)}).front());
   }
