@@ -33,7 +33,9 @@ Verdict verdict_on(const CoulombSolution<Real>& solution, const SupportedSystem&
       return {Status::undecided,
               fmt::format("the motion is not unique: Coulomb's law allows several {}; less "
                           "friction, or fewer contacts, may make it so",
-                          place)};
+                          place),
+              {},
+              true};
     default:
       return {Status::undecided,
               fmt::format("no {} were found that satisfy Coulomb's law, though there may be some",

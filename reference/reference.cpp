@@ -27,10 +27,10 @@ template <class Real>
 struct Attempt {
   BasicSolution<Real> solution;
   Assessment assessment;
-  bool has_doubts = false;
+  bool has_doubts = false, is_ambiguous = false;
 
   bool is_decided(double share) const {
-    return solution.status != Status::undecided && assessment.is_within(share);
+    return (solution.status != Status::undecided || is_ambiguous) && assessment.is_within(share);
   }
   bool was_interrupted() const {
     return solution.status == Status::interrupted || assessment.was_interrupted;
@@ -44,6 +44,7 @@ Attempt<Real> attempt(const Model& model, const Options& options, const Precisio
                            precision_with(working, options.engine, options.tolerance));
   Attempt<Real> result{solver.solve(options.run)};
   result.has_doubts = solver.tally().has_doubts;
+  result.is_ambiguous = solver.tally().is_ambiguous;
   if (options.estimate_error) {
     result.assessment = Checker<Real, Finer>(model, working, finer)
                             .assess(result.solution, solver.tally(), model->duration, options.run);
@@ -58,7 +59,8 @@ Attempt<Wide> attempt_with(int digits, const Model& model, const Options& option
 
 /// Roughly. Each operation of a formula is a convolution, and a guard costs some hundreds.
 double operations_per_step(const Model& model, int digits, const Solution& in_double) {
-  constexpr double per_guard = 1000;
+  // A contact that may last has its forces, a projection, and a choice of grips at each impact.
+  const double per_guard = model->has_lasting_contact ? 8000 : 1000;
   // An exact flight keeps its degree, where a series needs about one order for each digit.
   const double low_order =
       static_cast<double>(in_double.evaluations) / static_cast<double>(in_double.steps + 1);

@@ -10,6 +10,9 @@
 
 namespace carom {
 
+/// A share of the run that is too short for a force to change.
+inline constexpr double brief_share = 1e-4;
+
 /// Tells when bounces have come to their limit, so that the contacts may close.
 ///
 /// The idea: every bounce is carried out until the next would be lost in the rounding of the gap or
@@ -38,12 +41,11 @@ class Bounces {
   void restart() { records_.assign(system_.supports.size(), Accumulation<Real>(precision_)); }
   void forget(std::size_t contact) { records_[contact] = Accumulation<Real>(precision_); }
 
-  /// Returns the time since the contact's last impact, if it had one.
-  std::optional<Real> add_impact(std::size_t contact, const Touch<Real>& touch,
-                                 const CompensatedSum<Real>& time) {
-    const std::optional<Real> flight = records_[contact].time_since_impact(time);
+  void add_impact(std::size_t contact, const Touch<Real>& touch, const CompensatedSum<Real>& time) {
     records_[contact].add_impact(time, touch.rate, touch.gap_noise);
-    return flight;
+  }
+  bool has_bounced_since(std::size_t contact, const Real& time) const {
+    return records_[contact].has_fired_since(time);
   }
 
   /// For the touch of a contact's gap. `duration` is that of the run.
@@ -71,10 +73,12 @@ class Bounces {
       return Limit{contact, {}, now, true};
     }
     Limit limit{contact, companions(contact, time), record.limit(now)};
-    if (record.has_shrunk()) return limit;
+    if (record.is_geometric() && record.has_shrunk()) return limit;
+    // What the contact would take alone. Flights that shrink unevenly can point far beyond that.
     const Real e = system_.supports[contact].restitution.template value<Real>();
-    limit.time = now + 2 * (approaches ? -e : 1) * touch.rate / (force * (1 - e));
-    limit.is_in_doubt = !(limit.time - now < brief * duration);
+    const Real alone = 2 * (approaches ? -e : 1) * touch.rate / (force * (1 - e));
+    limit.time = record.has_shrunk() ? std::min<Real>(limit.time, now + 4 * alone) : now + alone;
+    limit.is_in_doubt = !(limit.time - now < brief_share * duration);
     return limit;
   }
 
@@ -82,8 +86,6 @@ class Bounces {
   /// In roundings of the gap. The search lets a gap sink by a few, and it comes back that much
   /// faster.
   static constexpr int lost_height = 16;
-  /// Of the run: too short for a force to change.
-  static constexpr double brief = 1e-4;
 
   /// The contacts whose last two impacts lie within the last few flights of `contact`.
   std::vector<std::size_t> companions(std::size_t contact, const CompensatedSum<Real>& time) const {

@@ -13,10 +13,6 @@ namespace {
 constexpr int most_coasts = 6;
 constexpr double roundings_in_an_instant = 1 << (2 * most_coasts + 2);
 
-/// Flights of less than this share of the run may belong to a Zeno sequence, of which each
-/// precision resolves another number.
-constexpr double counted_flight = 1e-4;
-
 bool stops_a_leg(Motion motion) {
   return motion == Motion::approaching || motion == Motion::pressed || motion == Motion::behind;
 }
@@ -56,6 +52,7 @@ void ContactDriver<Real>::restart() {
   has_started_ = false;
   resting_guards_ = 0;
   instant_.set(0);
+  last_impact_.set(0);
   coasts_ = 0;
 }
 
@@ -145,20 +142,20 @@ bool ContactDriver<Real>::strike(const Flight<Real>& flight) {
   Position<Real>& position = run_.position;
   if (!run_.begin_impact()) return false;
   std::vector<Touch<Real>> touches;
-  std::size_t closings = 0;
   for (const Touch<Real>& touch : flight.touches()) {
     if (roles_[touch.surface].role != Role::gap) continue;
     const std::size_t contact = touches.emplace_back(touch).surface = roles_[touch.surface].contact;
-    if (touch.motion != Motion::approaching) continue;
-    const std::optional<Real> last = bounces_.add_impact(contact, touch, position.time);
-    if (!last || *last > counted_flight * model_->duration.value<Real>()) ++closings;
+    if (touch.motion == Motion::approaching) bounces_.add_impact(contact, touch, position.time);
   }
   for (const Hold<Real>& hold : pattern_) touches.push_back({hold.contact, Motion::resting, 0, 0});
   std::ranges::sort(touches, {}, &Touch<Real>::surface);
 
   const Jump jump = laws_.strike(touches, position);
   if (!run_.accept(jump.verdict)) return false;
-  run_.add_impact(jump.contacts, jump.coupled, closings);
+  // Each precision resolves another number of the bounces of a Zeno sequence.
+  const Real quiet = position.time.since(std::exchange(last_impact_, position.time));
+  run_.add_impact(jump.contacts, jump.coupled,
+                  quiet > brief_share * model_->duration.value<Real>() ? 1 : 0);
   search_.restart();
   if (touches.size() == 1 && system_.supports[touches[0].surface].restitution.value() > 0)
     return true;
@@ -193,7 +190,9 @@ bool ContactDriver<Real>::change_grips(const Flight<Real>& flight) {
           {Status::undecided,
            fmt::format("the friction on {} makes its force act against its own gap, so "
                        "the motion need not be unique (Painlevé's paradox)",
-                       quoted(guard.contact))});
+                       quoted(guard.contact)),
+           {},
+           true});
     }
     if (guard.role == Role::bend && limits_accuracy(precision_)) {
       run_.warn_once(
@@ -227,7 +226,7 @@ bool ContactDriver<Real>::break_tie(const Flight<Real>& flight,
          fmt::format("no choice of closed and stuck contacts lasts, around {}; {} may decide it",
                      quoted(failed.front().contact), option("digits"))});
   }
-  const Real scale = std::max<Real>(run_.position.time.value(), counted_flight * end_);
+  const Real scale = std::max<Real>(run_.position.time.value(), brief_share * end_);
   coast(flight, precision_.rounding() * scale * std::pow(4, coasts_++));
   search_.restart();
   return true;
@@ -355,6 +354,13 @@ void ContactDriver<Real>::on_step(const Segment<Real>& segment) {
   if (run_.keeps(Keep::trajectory) && !system_.supports.empty()) log_.add_forces(segment, end_);
   if (!pattern_.empty()) frame_.project(pattern_, run_.position, segment.length * segment.unit);
   laws_.after_step(segment);
+}
+
+/// The last bounces before a limit barely clear the rounding of their gaps.
+template <class Real>
+bool ContactDriver<Real>::expects_graze(std::size_t guard, const Real& time) const {
+  return roles_[guard].role == Role::gap &&
+         bounces_.has_bounced_since(roles_[guard].contact, time - brief_share * end_);
 }
 
 template <class Real>

@@ -60,6 +60,7 @@ class ContactDriver : private Policy<Real> {
                    Leg<Real>& leg) override;
   void on_step(const Segment<Real>& segment) override;
   std::string when(const Real& time) const override { return run_.when(time); }
+  bool expects_graze(std::size_t guard, const Real& time) const override;
 
   bool end_run(Arrival arrival, Flight<Real>& flight);
   bool meet(Flight<Real>& flight);
@@ -99,8 +100,9 @@ class ContactDriver : private Policy<Real> {
   /// Where the pattern was entered, until the log has it.
   std::optional<Position<Real>> entry_;
   std::size_t resting_guards_ = 0;  // in the last step
-  CompensatedSum<Real> instant_;    // of the search
-  int coasts_ = 0;                  // in that instant
+  CompensatedSum<Real> last_impact_;
+  CompensatedSum<Real> instant_;  // of the search
+  int coasts_ = 0;                // in that instant
 };
 
 }  // namespace carom

@@ -39,13 +39,11 @@ class Accumulation {
     return last_time_ && time.since(*last_time_) > 0;
   }
 
-  std::optional<Real> time_since_impact(const CompensatedSum<Real>& time) const {
-    return last_time_ ? std::optional<Real>(time.since(*last_time_)) : std::nullopt;
-  }
+  bool has_fired_since(const Real& time) const { return last_time_ && last_time_->value() >= time; }
 
   /// The flight that is under way, and the one before it.
   Real last_two_flights(const CompensatedSum<Real>& time) const {
-    return time_since_impact(time).value_or(0) + last_flight_;
+    return last_time_ ? Real(time.since(*last_time_) + last_flight_) : Real(0);
   }
 
   /// Whether the flight that ends now rose no higher than the rounding of the gap.

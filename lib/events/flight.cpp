@@ -206,7 +206,9 @@ void Flight<Real>::note_doubts(Remarks& remarks, const Watcher<Real>& watcher) c
       remarks.add(kind, regime_.guards[i].origin, [&] { return watcher.when(segment_.time(s)); });
     };
     const Crossing<Real>& found = crossings_[i];
-    if (found.graze && *found.graze <= segment_.length) note(Remarks::graze, *found.graze);
+    if (found.graze && *found.graze <= segment_.length &&
+        !watcher.expects_graze(i, segment_.time(*found.graze)))
+      note(Remarks::graze, *found.graze);
     if (found.unbounded && *found.unbounded < segment_.length)
       note(Remarks::unbounded, *found.unbounded);
   }

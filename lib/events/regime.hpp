@@ -79,6 +79,8 @@ class Watcher {
   virtual void on_step(const Segment<Real>& segment) = 0;
   /// A time of the present leg, in words: "t = 0.3".
   virtual std::string when(const Real& time) const = 0;
+  /// Whether a graze of this guard leaves nothing in doubt, and so needs no remark.
+  virtual bool expects_graze(std::size_t /*guard*/, const Real& /*time*/) const { return false; }
 };
 
 }  // namespace carom

@@ -12,6 +12,7 @@ struct Verdict {
   Status status = Status::completed;  ///< Anything else ends the run, with the state unchanged.
   std::string cause;
   std::string warning;
+  bool is_ambiguous = false;  ///< It is undecided by the model, and so at any precision.
 };
 
 /// What an impact did, or why there is none.

@@ -121,6 +121,7 @@ void LocatedRun<Real>::add_impact(std::span<const std::size_t> contacts, bool co
 
 template <class Real>
 bool LocatedRun<Real>::accept(const Verdict& verdict) {
+  tally.is_ambiguous = verdict.is_ambiguous;
   if (!verdict.warning.empty()) warn_once(verdict.warning);
   if (verdict.status != Status::completed) end_here(verdict.status, verdict.cause);
   return verdict.status == Status::completed;

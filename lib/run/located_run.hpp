@@ -17,6 +17,7 @@ struct Tally {
   bool has_coupled_impacts = false;
   /// Rounding left open whether or how a contact was hit, and a warning says so.
   bool has_doubts = false;
+  bool is_ambiguous = false;  ///< The run has ended where its motion is not unique.
 };
 
 /// The solution of a method that locates its impacts, while it is being built.
