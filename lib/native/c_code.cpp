@@ -54,8 +54,25 @@ const char* macro_for_registers(int width) {
   return width == 4 ? "__AVX2__" : "__SSE2__";
 }
 
+/// The same values as the scalar forms, from masks. Compilers leave a loop over the lanes as it is.
+const char* with_masks(Operation operation) {
+  switch (operation) {
+    case Operation::min: return "PICK(a < b, a, PICK(b <= a, b, a + b))";
+    case Operation::max: return "PICK(a > b, a, PICK(b >= a, b, a + b))";
+    case Operation::signum: return "PICK(a > 0, (V){0} + 1, PICK(a < 0, (V){0} - 1, a))";
+    case Operation::abs: return "(V)((M)a & 0x7fffffffffffffffLL)";
+    default: return nullptr;
+  }
+}
+
 std::string definition(Operation operation, int width) {
   const CFunction& function = c_functions().at(operation);
+  if (const char* masked = with_masks(operation); masked != nullptr && width > 1) {
+    return fmt::format(
+        "#define PICK(m, x, y) (V)(((M)(m) & (M)(x)) | (~(M)(m) & (M)(y)))\n"
+        "static inline V op_{}(V a, V b) {{ return {}; }}\n",
+        function.name, masked);
+  }
   if (width == 1)
     return fmt::format("static inline V op_{}(V a, V b) {{ return {}; }}\n", function.name,
                        function.scalar);
