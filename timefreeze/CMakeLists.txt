@@ -12,6 +12,9 @@ add_library(carom_timefreeze STATIC
   fields/impulse_scale.cpp
   integrators/adaptive_scheme.cpp
   integrators/blind_run.cpp
+  integrators/chatter_source.cpp
+  integrators/contact_log.cpp
+  integrators/contact_motion.cpp
   integrators/equal_steps.cpp
   integrators/explicit_schemes.cpp
   integrators/frozen_phase.cpp
@@ -19,13 +22,15 @@ add_library(carom_timefreeze STATIC
   integrators/impulse_phase.cpp
   integrators/impulse_solver.cpp
   integrators/kernel_source.cpp
+  integrators/kernel_text.cpp
   integrators/located_solver.cpp
   integrators/recovery.cpp
+  integrators/standstill.cpp
   integrators/step_kernel.cpp
   integrators/switched_field.cpp
   integrators/timefreeze.cpp)
 carom_configure(carom_timefreeze)
-target_link_libraries(carom_timefreeze PUBLIC carom_lib)
+target_link_libraries(carom_timefreeze PUBLIC carom_lib PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 if(CAROM_HAS_IPOPT)
   target_sources(carom_timefreeze PRIVATE control/ipopt.cpp)

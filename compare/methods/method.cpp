@@ -55,8 +55,13 @@ Method frozen(std::string name, std::string summary, Scheme scheme, Resolution r
       return timefreeze::solve_to_digits(model, digits, translate(options));
     };
   }
-  return {std::move(name), std::move(summary),  resolution, stages, Stiffness::frozen,
-          solver,          timefreeze::obstacle};
+  return {std::move(name),
+          std::move(summary),
+          resolution,
+          stages,
+          Stiffness::frozen,
+          solver,
+          scheme == Scheme::dopri5 ? timefreeze::adaptive_obstacle : timefreeze::obstacle};
 }
 
 Solution solve_one_with_springs(const Model& model, const MethodOptions& options) {

@@ -15,6 +15,11 @@ class BlindDopri5 final : public BlindScheme {
       : tolerance_(tolerance), time_scale_(time_scale), next_step_(time_scale / 100) {}
 
   double step() const override { return next_step_; }
+  double resolution() const override {
+    constexpr double longest_share = 1e3;  // the error estimate sees about a hundredth of a jump
+    return longest_share * tolerance_ * time_scale_;
+  }
+  bool can_slide() const override { return false; }
   std::string failure() const override {
     return "the field is not finite or not bounded just ahead: the steps shrink to nothing";
   }
@@ -35,6 +40,7 @@ class BlindDopri5 final : public BlindScheme {
         std::swap(y, next_);
         std::swap(rate_, next_rate_);
         next_step_ = step;
+        field.forget();  // what the rejected steps met
         const double clock = std::max(time_scale_, y.back());
         stalled_ = taken > std::numeric_limits<double>::epsilon() * clock ? 0 : stalled_ + 1;
         return stalled_ < most_stalled_steps ? taken : 0;

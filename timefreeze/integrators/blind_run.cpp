@@ -4,7 +4,15 @@
 
 #include <algorithm>
 
+#include "lib/base/wording.hpp"
+
 namespace carom::timefreeze {
+namespace {
+
+/// Steps that compiled code leaves before the end, for the rounding that the clock adds up.
+constexpr double spare_steps = 2;
+
+}  // namespace
 
 BlindRun::BlindRun(const Model& model, const FrozenSystem& system, BlindScheme& scheme,
                    std::optional<std::size_t> step_count, const RunSettings& settings)
@@ -14,14 +22,23 @@ BlindRun::BlindRun(const Model& model, const FrozenSystem& system, BlindScheme& 
       settings_(settings),
       duration_(model.duration()),
       field_(system),
-      recovery_(model, system, settings, solution_),
+      log_(system.impulses.empty() ? std::nullopt
+                                   : std::make_optional<ContactLog>(
+                                         model, system, scheme.resolution(), settings, solution_)),
+      recovery_(model, system, log_ ? &*log_ : nullptr, settings, solution_),
       y_(model.initial_state()) {
   y_.resize(system.size(), 0);
   solution_.k = system.k;
   solution_.auxiliary = system.auxiliary;
   solution_.warnings = system.warnings;
   field_.choose_weights(y_);
+  if (log_) log_->add(y_, 0, field_.was_frozen());
   recovery_.add(0, y_, field_, 1);
+}
+
+bool BlindRun::is_frozen() const {
+  if (log_) return std::ranges::count(field_.alphas(), 0) > 0;
+  return recovery_.in_contact() && field_.system().suspends_flight;
 }
 
 double BlindRun::time_left() const {
@@ -46,6 +63,8 @@ bool BlindRun::goes_on() {
 }
 
 void BlindRun::take_step() {
+  if (std::exchange(has_skipped_, false)) field_.choose_weights(y_);
+  if (log_) field_.forget();
   double step = scheme_.step();
   const bool may_overshoot = !step_count_ && step > time_left();
   field_.hold_clock(may_overshoot && is_frozen());
@@ -58,6 +77,11 @@ void BlindRun::take_step() {
   if (step > 0 && std::ranges::all_of(y_, is_finite) &&
       std::ranges::all_of(field_.alphas(), is_finite)) {
     pseudo_time_.add(step);
+    ++solution_.steps;
+    if (log_) {
+      log_->add(y_, start_.back(), field_.was_frozen());
+      check_sliding();
+    }
     return record(1);
   }
   const std::string cause = step > 0 ? what_is_not_finite() : scheme_.failure();
@@ -66,28 +90,51 @@ void BlindRun::take_step() {
                      fmt::format("{}, at t = {:.15g}", cause, physical_time(model_, y_.back())));
 }
 
+void BlindRun::check_sliding() {
+  const auto closed = log_.value().first_closed();
+  if (!closed || scheme_.can_slide()) return;
+  solution_.end_with(
+      Status::lasting_contact,
+      fmt::format(
+          "'{}' stays closed from t = {:.15g}, as far as this tolerance tells, and adaptive "
+          "steps shrink to nothing there; equal steps and the located scheme go on",
+          model_->contacts[*closed].name, physical_time(model_, y_.back())));
+}
+
+const BlindRun::State& BlindRun::sides() {
+  if (!log_) return field_.alphas();
+  limits_ = log_->limits();
+  if (!step_count_)
+    limits_.back() = std::min(limits_.back(), duration_ - spare_steps * scheme_.step());
+  return limits_;
+}
+
 std::size_t BlindRun::room_for_plain_steps() const {
   if (!std::ranges::all_of(field_.alphas(), [](double alpha) { return alpha == 0 || alpha == 1; }))
     return 0;
   const std::size_t room =
       std::min(settings_.max_steps, step_count_.value_or(settings_.max_steps)) - solution_.steps;
+  if (log_) {
+    const bool is_near_end = !step_count_ && time_left() <= spare_steps * scheme_.step();
+    return is_near_end ? 0 : std::min(room, log_->steps_unseen());
+  }
   // A plain step behind a surface does not move the clock, held or not.
   if (step_count_ || is_frozen()) return room;
-  constexpr double spare = 2;  // steps, for the rounding that the clock adds up
   return static_cast<std::size_t>(
-      std::clamp(time_left() / scheme_.step() - spare, 0.0, static_cast<double>(room)));
+      std::clamp(time_left() / scheme_.step() - spare_steps, 0.0, static_cast<double>(room)));
 }
 
 void BlindRun::skip_to(std::span<const double> y, std::size_t count, int stages) {
   std::ranges::copy(y, y_.begin());
   field_.evaluations += count * static_cast<std::size_t>(stages);
   pseudo_time_.add(static_cast<double>(count) * scheme_.step());
+  solution_.steps += count;
+  has_skipped_ = log_.has_value();
   record(count);
 }
 
 void BlindRun::record(std::size_t steps) {
   constexpr std::size_t work_between_reports = 1 << 18;  // steps times states: milliseconds
-  solution_.steps += steps;
   recovery_.add(pseudo_time_.value(), y_, field_, steps);
   if (solution_.steps < next_report_) return;
   next_report_ = solution_.steps + std::max<std::size_t>(1, work_between_reports / y_.size());
@@ -97,9 +144,30 @@ void BlindRun::record(std::size_t steps) {
 
 Solution BlindRun::finish() {
   while (goes_on()) take_step();
+  if (log_) {
+    log_->finish(y_);
+    if (scheme_.can_slide()) warn_of_chatter();
+  }
   recovery_.finish(solution_.completed() && !step_count_ ? duration_ : y_.back());
   solution_.evaluations = field_.evaluations;
   return std::move(solution_);
+}
+
+void BlindRun::warn_of_chatter() {
+  if (const auto closed = log_.value().first_closed(); closed && !model_->has_lasting_contact) {
+    solution_.warnings.push_back(fmt::format(
+        "'{}' stays closed, or its bounces are too small for this step; the run went on as with {}",
+        model_->contacts[*closed].name, option("lasting_contact")));
+  }
+  constexpr double most_frozen_per_flown = 30;  // a larger k then saves much and loses little
+  const double frozen_per_flown = pseudo_time_.value() / y_.back() - 1;
+  const bool is_slow = solution_.completed() || solution_.status == Status::step_limit;
+  if (is_slow && frozen_per_flown > most_frozen_per_flown && y_.back() > 0) {
+    solution_.warnings.push_back(fmt::format(
+        "the clock ran in only one step of {:.0f}, since the contacts carry far more than k; {} "
+        "{:.2g} would take fewer steps",
+        frozen_per_flown, option("k"), frozen_per_flown * field_.system().k));
+  }
 }
 
 std::string BlindRun::what_is_not_finite() const {

@@ -29,18 +29,21 @@ class BlindRun {
 
   // For compiled code, which takes the plain steps in its place.
   const State& state() const { return y_; }
-  const State& alphas() const { return field_.alphas(); }
+  /// What makes a step plain: the alphas, or under the impulse field the limits of its log.
+  const State& sides();
   bool watches_every_step() const {
     return settings_.on_point || settings_.keep >= Keep::trajectory;
   }
   /// How many whole steps are sure to fit before the end and the limit.
   std::size_t room_for_plain_steps() const;
-  /// `y` is the state after `count` more steps of `stages` evaluations, with no change of alpha.
+  /// `y` is the state after `count` more steps of `stages` evaluations, all of them plain.
   void skip_to(std::span<const double> y, std::size_t count, int stages);
 
  private:
   double time_left() const;
-  bool is_frozen() const { return recovery_.in_contact() && field_.system().suspends_flight; }
+  bool is_frozen() const;
+  void check_sliding();
+  void warn_of_chatter();
   void record(std::size_t steps);
   std::string what_is_not_finite() const;
 
@@ -51,11 +54,13 @@ class BlindRun {
   double duration_;
   Solution solution_;
   SwitchedField field_;
+  std::optional<ContactLog> log_;  // of the impulse field
   Recovery recovery_;
-  State y_, start_;
+  State y_, start_, limits_;
   CompensatedSum<double> pseudo_time_;
   std::size_t checked_impacts_ = 0, next_report_ = 0;
   bool is_cancelled_ = false;
+  bool has_skipped_ = false;  // past changes of the alphas, which the field has not seen
 };
 
 }  // namespace carom::timefreeze

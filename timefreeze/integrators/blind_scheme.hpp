@@ -23,13 +23,18 @@ class BlindScheme {
   /// means that it could not step. On entry the field's weights are those of `y`.
   virtual double advance(SwitchedField& field, State& y, double step) = 0;
 
+  /// The pseudo time to which it resolves a switch.
+  virtual double resolution() const { return step(); }
+  /// Whether it keeps its pace in a sliding mode.
+  virtual bool can_slide() const { return true; }
+
   /// Why it could not step.
   virtual std::string failure() const { return ""; }
 };
 
 std::unique_ptr<BlindScheme> make_explicit(Tableau tableau, double step);
 std::unique_ptr<BlindScheme> make_implicit_euler(const FrozenSystem& system, double step);
-/// `time_scale` is the shorter of the run and 1 / sqrt(k).
+/// `time_scale` is that of the run or of a frozen phase, whichever is shorter.
 std::unique_ptr<BlindScheme> make_dopri5(double tolerance, double time_scale);
 
 }  // namespace carom::timefreeze

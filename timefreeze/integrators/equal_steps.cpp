@@ -27,7 +27,7 @@ Tableau tableau_of(Scheme scheme) {
 }
 
 std::unique_ptr<BlindScheme> scheme_for(const EqualStepJob& job) {
-  const double step = job.options.step.value_or(default_step(*job.model, job.system.k));
+  const double step = job.options.step ? *job.options.step : default_step(*job.model, job.system);
   require_positive(step, option("step"));
   if (job.options.scheme == Scheme::implicit_euler) return make_implicit_euler(job.system, step);
   return make_explicit(tableau_of(job.options.scheme), step);
@@ -46,7 +46,9 @@ struct Runner {
     if (wanted == Backend::interpreter || job.options.scheme == Scheme::implicit_euler) return;
     kernel.emplace(job.system, tableau_of(job.options.scheme));
     // The frozen phases are not known yet; one is a fair guess.
-    const double span = job.model->duration() + std::numbers::pi / std::sqrt(job.system.k);
+    const double span = job.model->duration() + (job.system.impulses.empty()
+                                                     ? std::numbers::pi / std::sqrt(job.system.k)
+                                                     : job.model->duration());
     constexpr double overhead = 10;  // of the interpreter for each evaluation, in operations
     const double work =
         std::min(span / scheme->step(), static_cast<double>(job.options.run.max_steps)) * stages *
@@ -62,7 +64,8 @@ struct Runner {
     solution.backend = backend;
     if (!problem.empty()) solution.warnings.push_back("the interpreter ran, since " + problem);
     const double steps = std::numbers::pi / std::sqrt(job.system.k) / scheme->step();
-    if (steps < Recovery::fewest_steps_per_phase && !job.system.switches.empty()) {
+    if (steps < Recovery::fewest_steps_per_phase && !job.system.switches.empty() &&
+        job.system.impulses.empty()) {
       solution.warnings.push_back(
           fmt::format("a contact lasts about {:.2g} steps at this k, and is not resolved", steps));
     }
@@ -87,7 +90,7 @@ class Lanes {
         size_(runners[0]->job.system.size()),
         y_(size_ * width_),
         step_(width_),
-        alphas_(runners[0]->job.system.switches.size() * width_, 1),
+        sides_(runners[0]->run.sides().size() * width_, 1),
         steps_(width_),
         state_(size_) {
     if (runners[0]->run.watches_every_step()) trace_.resize(longest_call * size_);
@@ -107,7 +110,7 @@ class Lanes {
     std::size_t length = width_ == 1 ? longest_call : shortest_call;
     while (const std::size_t most = load(length)) {
       asked_ = steps_;
-      function_(y_.data(), constants_.data(), step_.data(), alphas_.data(), steps_.data(),
+      function_(y_.data(), constants_.data(), step_.data(), sides_.data(), steps_.data(),
                 static_cast<long>(most), trace_.empty() ? nullptr : trace_.data());
       double idle = 0;
       for (std::size_t lane = 0; lane < runners_.size(); ++lane) {
@@ -141,8 +144,7 @@ class Lanes {
     }
     // An idle lane takes the alphas of a busy one, so that it does not break their agreement.
     for (std::size_t lane = 0; lane < width_; ++lane) {
-      const std::vector<double>& alphas = runners_[steps_[lane] > 0 ? lane : busy]->run.alphas();
-      for (std::size_t i = 0; i < alphas.size(); ++i) alphas_[i * width_ + lane] = alphas[i];
+      put(runners_[steps_[lane] > 0 ? lane : busy]->run.sides(), lane, sides_);
     }
     return most;
   }
@@ -167,7 +169,7 @@ class Lanes {
   std::span<Runner* const> runners_;
   StepKernel::Function* function_;
   std::size_t width_, size_;
-  std::vector<double> y_, constants_, step_, alphas_, steps_, asked_, trace_, state_;
+  std::vector<double> y_, constants_, step_, sides_, steps_, asked_, trace_, state_;
 };
 
 void run_alike(std::span<Runner* const> runners) {

@@ -13,13 +13,18 @@ namespace {
 ///
 /// With up and down eliminated that is alpha = 1 and psi >= 0, or alpha = 0 and psi <= 0, or
 /// psi = 0. The step starts from the alphas of its start and mends one violated contact at a time.
+///
+/// The impulse field's switches jump, so they have no such zero. Its alphas are those of the start
+/// of the step: the flight is implicit, and a frozen step, whose field is constant, needs no solve.
 class ImplicitEuler final : public BlindScheme {
  public:
   ImplicitEuler(const FrozenSystem& system, double step)
       : step_(step),
         stage_({[this](const State& y, State& rate) { field_->blend(y, rate); },
                 [this](const State& y, auto& entries) { add_jacobian(y, entries); }}) {
-    for (const Term& term : system.terms_in_alphas()) jacobians_.emplace_back(term.rates);
+    for (const Term& term : system.terms_in_alphas()) {
+      if (jacobians_.empty() || system.impulses.empty()) jacobians_.emplace_back(term.rates);
+    }
   }
 
   double step() const override { return step_; }
@@ -34,6 +39,7 @@ class ImplicitEuler final : public BlindScheme {
     length_ = step;
     slack_.assign(field.alphas().size(), 0);
     failed_ = false;
+    if (!field.system().impulses.empty()) return advance_with_impulses(y);
     solve(y);
     for (std::size_t round = 0; !failed_ && round <= sweeps * slack_.size(); ++round) {
       std::size_t i = 0;
@@ -45,6 +51,16 @@ class ImplicitEuler final : public BlindScheme {
   }
 
  private:
+  double advance_with_impulses(State& y) {
+    if (std::ranges::count(field_->alphas(), 0) == 0) {
+      solve(y);
+      return failed_ ? 0 : length_;
+    }
+    field_->blend(start_, y);
+    for (std::size_t i = 0; i < y.size(); ++i) y[i] = start_[i] + length_ * y[i];
+    return length_;
+  }
+
   /// The step with the alphas held as they are.
   void solve(State& y) {
     if (field_->alphas() != solved_alphas_ || field_->clock_is_held() != solved_with_hold_) {

@@ -16,6 +16,8 @@ struct KernelParts {
   Tableau tableau;
   std::size_t size, switch_count;
   std::vector<Term> terms;
+  /// Whether this is the impulse field. The last tape then has its `watched_values`.
+  bool chatters;
 
   /// Places in `tapes`. The weights are in the alphas, and the others in the state.
   static constexpr std::size_t switches = 0, weights = 1, first_term = 2;
@@ -35,5 +37,9 @@ struct KernelParts {
 /// The loop is written once for lanes with any alphas, which masks the terms, and once for each
 /// common case in which all lanes agree, which needs no masks and only that case's terms.
 std::string kernel_source(const KernelParts& parts, int width, std::size_t vectors);
+
+/// What `kernel_source` gives for the impulse field. It works out the terms that act at every
+/// stage, and keeps a step that is within the limits of a ContactLog.
+std::string chatter_source(const KernelParts& parts, int width, std::size_t vectors);
 
 }  // namespace carom::timefreeze

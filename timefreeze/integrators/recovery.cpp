@@ -6,9 +6,9 @@
 
 namespace carom::timefreeze {
 
-Recovery::Recovery(const Model& model, const FrozenSystem& system, const RunSettings& settings,
-                   Solution& solution)
-    : model_(model), settings_(settings), solution_(solution) {
+Recovery::Recovery(const Model& model, const FrozenSystem& system, const ContactLog* log,
+                   const RunSettings& settings, Solution& solution)
+    : model_(model), log_(log), settings_(settings), solution_(solution) {
   if (system.suspends_flight) solution.pseudo.emplace();
 }
 
@@ -16,17 +16,21 @@ void Recovery::add(double pseudo_time, const State& y, const SwitchedField& fiel
                    std::size_t steps) {
   const auto is_behind = [](double alpha) { return alpha == 0; };
   if (last_.empty()) last_ = y;
-  if (std::ranges::any_of(field.alphas(), is_behind) != in_contact_) change_phase(pseudo_time, y);
+  const bool in_contact =
+      log_ != nullptr ? log_->in_impact() : std::ranges::any_of(field.alphas(), is_behind);
+  if (in_contact != in_contact_) change_phase(pseudo_time, y);
   steps_in_phase_ += steps;
   if (in_contact_ && settings_.keep >= Keep::impacts) {
     std::vector<std::size_t>& contacts = solution_.impacts.back().contacts;
     for (std::size_t i = 0; i < field.alphas().size(); ++i) {
-      if (!is_behind(field.alphas()[i]) || std::ranges::binary_search(contacts, i)) continue;
+      const bool takes_part = log_ != nullptr ? log_->takes_part(i) : is_behind(field.alphas()[i]);
+      if (!takes_part || std::ranges::binary_search(contacts, i)) continue;
       contacts.insert(std::ranges::upper_bound(contacts, i), i);
     }
   }
   if (settings_.keep >= Keep::trajectory) add_to_paths(pseudo_time, y);
-  if (settings_.on_point && (!in_contact_ || y.back() > last_.back())) {
+  const bool is_flying = !in_contact_ && (log_ == nullptr || pseudo_time == 0);
+  if (settings_.on_point && (is_flying || y.back() > last_.back())) {
     settings_.on_point(y.back(), states(y));
   }
   last_ = y;
@@ -82,7 +86,8 @@ void Recovery::finish(double elapsed) {
     shown.push_back(last_.back());
     if (solution_.pseudo) solution_.pseudo->path.add_point(last_pseudo_time_, shown);
   }
-  if (thin_phases_ > 0) {
+  // The log takes what it cannot resolve for a closed contact, and says so in its events.
+  if (thin_phases_ > 0 && log_ == nullptr) {
     solution_.warnings.push_back(fmt::format(
         "{} flights or contacts last under {} steps and are not resolved; the step is too long for "
         "them, or the impacts accumulate",

@@ -26,7 +26,7 @@ std::vector<double> StepKernel::constants() const {
 }
 
 std::vector<std::size_t> StepKernel::shape() const {
-  std::vector<std::size_t> code{parts_.tableau.size(), parts_.size};
+  std::vector<std::size_t> code{parts_.tableau.size(), parts_.size, parts_.tapes.size()};
   for (const Tape& tape : parts_.tapes) {
     code.insert(code.end(), {tape.inputs.size(), tape.constants.size(), tape.instructions.size(),
                              tape.outputs.size()});

@@ -15,14 +15,18 @@ namespace carom::timefreeze {
 /// every alpha stays 0 or 1 and the field is smooth. The kernel takes only those. A lane stops
 /// before any other step and leaves it to the interpreter, which also records the impacts.
 ///
+/// Under the impulse field a closed contact switches in nearly every step. There a step is plain if
+/// it keeps within the limits of the run's ContactLog, and the kernel chooses the alphas itself.
+///
 /// The invariant: **after n steps a lane has the state that the interpreter has after n steps.**
 /// Both do the same operations in the same order.
 class StepKernel {
  public:
   /// Each array has one entry for each lane, or several such rows. `steps` has the most to take,
   /// and gets the number taken. With one lane, `trace` may have room for the state after each step.
-  using Function = void(double* y, const double* constants, const double* step,
-                        const double* alphas, double* steps, long most, double* trace);
+  /// `sides` has the alphas, or those limits.
+  using Function = void(double* y, const double* constants, const double* step, const double* sides,
+                        double* steps, long most, double* trace);
 
   StepKernel(const FrozenSystem& system, Tableau tableau) : parts_(system, tableau) {}
 

@@ -14,7 +14,8 @@ SwitchedField::SwitchedField(const FrozenSystem& system, const std::vector<Term>
     : system_(system),
       switches_(values_of(system.switches)),
       weights_(weights_of(terms)),
-      alphas_(system.switches.size(), 1) {
+      alphas_(system.switches.size(), 1),
+      was_frozen_(system.impulses.size(), false) {
   for (const Term& term : terms) {
     CompiledTerm& compiled =
         terms_.emplace_back(CompiledTerm{Evaluator<double>(values_of(term.rates))});
@@ -25,6 +26,9 @@ SwitchedField::SwitchedField(const FrozenSystem& system, const std::vector<Term>
 void SwitchedField::choose_weights(const State& y) {
   evaluate_switches(y);
   for (std::size_t i = 0; i < alphas_.size(); ++i) set_alpha(i, (1 + signum(switches_[i])) / 2);
+  for (std::size_t i = 0; i < was_frozen_.size(); ++i) {
+    if (alphas_[i] == 0) was_frozen_[i] = true;
+  }
 }
 
 void SwitchedField::weigh() {

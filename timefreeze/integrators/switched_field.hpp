@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "lib/graph/tape.hpp"
@@ -29,6 +30,10 @@ class SwitchedField {
 
   /// Evaluates the switches at `y`, and sets each alpha from the sign of its switch.
   void choose_weights(const State& y);
+
+  /// For the impulse field: the contacts that `choose_weights` has found frozen since `forget`.
+  const std::vector<bool>& was_frozen() const { return was_frozen_; }
+  void forget() { std::fill(was_frozen_.begin(), was_frozen_.end(), false); }
 
   const std::vector<double>& alphas() const { return alphas_; }
   void set_alpha(std::size_t contact, double alpha) { change(alphas_[contact], alpha); }
@@ -68,6 +73,7 @@ class SwitchedField {
   Evaluator<double> switches_, weights_;
   std::vector<CompiledTerm> terms_;
   std::vector<double> alphas_;
+  std::vector<bool> was_frozen_;
   double clock_runs_ = 1;
   std::vector<Acting> acting_;
   bool is_weighed_ = false;

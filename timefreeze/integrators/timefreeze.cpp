@@ -7,6 +7,7 @@
 #include "lib/base/error.hpp"
 #include "lib/base/wide.hpp"
 #include "lib/run/decimal.hpp"
+#include "timefreeze/fields/impulse_scale.hpp"
 #include "timefreeze/integrators/blind_run.hpp"
 #include "timefreeze/integrators/equal_steps.hpp"
 #include "timefreeze/integrators/located_solver.hpp"
@@ -68,7 +69,14 @@ Solution solve_adaptive(const Model& model, const Options& options) {
   const FrozenSystem system = freeze(model, {options.k, options.auxiliary});
   const double tolerance = options.tolerance.value_or(default_tolerance);
   require_tolerance(tolerance, Precision<double>().epsilon);
-  const auto scheme = make_dopri5(tolerance, std::min(model.duration(), 1 / std::sqrt(system.k)));
+  double time_scale = std::min(model.duration(), 1 / std::sqrt(system.k));
+  if (!system.impulses.empty()) {
+    if (const auto reason = adaptive_obstacle(model)) throw InputError(*reason);
+    constexpr double impacts_per_run = 100;  // a guess, which only weighs the tolerance
+    time_scale =
+        model.duration() / impacts_per_run * std::min(1.0, acceleration_scale(model) / system.k);
+  }
+  const auto scheme = make_dopri5(tolerance, time_scale);
   Solution solution = BlindRun(model, system, *scheme, std::nullopt, options.run).finish();
   solution.tolerance = tolerance;
   return solution;
@@ -76,15 +84,29 @@ Solution solve_adaptive(const Model& model, const Options& options) {
 
 }  // namespace
 
-double default_step(const Model& model, double k) {
-  constexpr double steps_per_run = 1e5;
-  constexpr double steps_per_phase = 1e3;
-  return std::min(model.duration() / steps_per_run,
-                  std::numbers::pi / std::sqrt(k) / steps_per_phase);
+std::optional<std::string> adaptive_obstacle(const Model& model) {
+  if (!model->has_lasting_contact) return obstacle(model);
+  return place_of(model) +
+         ": lasting contact and sticking are sliding modes, in which blind adaptive steps shrink "
+         "to nothing; use freeze-rk4 or freeze-located";
 }
 
-double pseudo_duration(const Model& model, double k, const std::vector<Impact>& impacts) {
+double default_step(const Model& model, const FrozenSystem& system) {
+  constexpr double steps_per_run = 1e5;
+  constexpr double steps_per_phase = 1e3;
+  if (system.impulses.empty()) {
+    return std::min(model.duration() / steps_per_run,
+                    std::numbers::pi / std::sqrt(system.k) / steps_per_phase);
+  }
+  constexpr double most_k = 20;  // in the model's accelerations; beyond it k h stays as it is
+  return model.duration() / steps_per_run *
+         std::min(1.0, most_k * acceleration_scale(model) / system.k);
+}
+
+double pseudo_duration(const Model& model, double k, const std::vector<Impact>& impacts,
+                       Auxiliary auxiliary) {
   double total = model.duration();
+  if (uses_impulses(model, auxiliary)) return total * (1 + acceleration_scale(model) / k);
   if (impacts.empty()) return total;
   if (!model->is_mechanical()) return total + measured_frozen_time(model, k, impacts);
   std::vector<double> durations;

@@ -9,9 +9,14 @@
 namespace carom::timefreeze {
 
 /// A step that resolves both the run and a frozen phase.
-double default_step(const Model& model, double k);
+double default_step(const Model& model, const FrozenSystem& system);
 
-/// tau_f: the physical duration plus a frozen phase for each of `impacts`.
-double pseudo_duration(const Model& model, double k, const std::vector<Impact>& impacts);
+/// Why blind Dormand-Prince cannot solve `model` with the field that it gets by default.
+std::optional<std::string> adaptive_obstacle(const Model& model);
+
+/// tau_f: the physical duration plus a frozen phase for each of `impacts`. Under the impulse field
+/// it is an estimate, since closed contacts add to it too.
+double pseudo_duration(const Model& model, double k, const std::vector<Impact>& impacts,
+                       Auxiliary auxiliary = Auxiliary::automatic);
 
 }  // namespace carom::timefreeze
