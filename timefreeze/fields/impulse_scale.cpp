@@ -53,8 +53,29 @@ class ScaleProbe {
     return scale;
   }
 
-  /// |n' a| <= sqrt(n' M^-1 n) sqrt(a' M a), with the pivots in the place of M.
-  double bound() {
+  /// What all the forces and speeds could bring to one contact.
+  double bound() { return bound_from(std::vector(model_->position_count, true), 1 / duration_); }
+
+  /// What the forces could bring to one contact through its neighbours. Free flight hides that
+  /// load: two bodies fall together, until one of them is held.
+  double load() {
+    std::vector<int> readers(model_->position_count, 0);
+    for (const Contact& contact : model_->contacts) {
+      for (const Entry& entry : contact.normal) ++readers[entry.index];
+    }
+    std::vector<bool> is_loaded(readers.size(), false);
+    for (const Contact& contact : model_->contacts) {
+      const auto is_shared = [&](const Entry& entry) { return readers[entry.index] > 1; };
+      if (std::ranges::none_of(contact.normal, is_shared)) continue;
+      for (const Entry& entry : contact.normal) is_loaded[entry.index] = true;
+    }
+    return bound_from(is_loaded, 0);
+  }
+
+ private:
+  /// |n' a| <= sqrt(n' M^-1 n) sqrt(a' M a), with the pivots in the place of M. A speed counts as
+  /// the acceleration that takes it away `frequency` times in a unit of time.
+  double bound_from(const std::vector<bool>& counts, double frequency) {
     std::vector<Expression> roots = model_->mass_pivots;
     for (const Contact& contact : model_->contacts) roots.push_back(contact.inverse_mass);
     Evaluator<double> masses(roots);
@@ -67,14 +88,14 @@ class ScaleProbe {
     for (int i = 0; i < scale_samples; ++i) {
       flow_.run(start_, time_of(i));
       double sum = 0;
-      for (std::size_t q = 0; q < count; ++q)
-        sum += masses[q] * (square(flow_[count + q]) + square(flow_[q] / duration_));
+      for (std::size_t q = 0; q < count; ++q) {
+        if (counts[q]) sum += masses[q] * (square(flow_[count + q]) + square(flow_[q] * frequency));
+      }
       most = larger_scale(most, sum);
     }
     return std::sqrt(lightest) * std::sqrt(most);
   }
 
- private:
   static std::vector<Expression> rates_and_accelerations(const Model& model) {
     const std::vector<Expression> flow = model->flow();
     std::vector<Expression> roots;
@@ -120,12 +141,12 @@ class ScaleProbe {
 }  // namespace
 
 double acceleration_scale(const Model& model) {
-  // Free flight can hide a load: two bodies that fall together, until one of them is held.
+  // Gaps that seem to stand still would give a k with which no impact ever ends.
   constexpr double least_share_of_bound = 1e-3;
   ScaleProbe probe(model);
   const double bound = probe.bound();
-  const double scale = std::max(
-      {probe.at_start(), std::min(probe.in_flight(), bound), least_share_of_bound * bound});
+  const double scale = std::max({probe.at_start(), probe.load(), std::min(probe.in_flight(), bound),
+                                 least_share_of_bound * bound});
   return scale > 0 ? scale : 1;  // Nothing moves, so any k will do.
 }
 
