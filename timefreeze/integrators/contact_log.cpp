@@ -127,15 +127,16 @@ void ContactLog::settle(const State& y) {
     record.takes_part = false;
     if (!record.is_closed && is_in_band(i)) {
       record.is_closed = true;
-      record.closed_at = now;
+      record.closed_at = now + time_to_rest(i, now);
       if (!first_closed_) first_closed_ = i;
-      report(EventKind::close, i, now);
+      report(EventKind::close, i, record.closed_at);
     }
+    if (!record.is_closed) record.bounced_at = now;
     if (record.is_closed && has_friction(i) && !record.is_stuck &&
         speed(i) <= entry_share * record.slip_band) {
       record.is_stuck = true;
-      record.stuck_at = now;
-      report(EventKind::stick, i, now);
+      record.stuck_at = std::max(now, record.closed_at);
+      report(EventKind::stick, i, record.stuck_at);
     }
   }
   for (const std::size_t i : acting_) {
@@ -144,6 +145,17 @@ void ContactLog::settle(const State& y) {
     if (record.is_stuck && speed(i) > record.slip_band) leave(y, i, EventKind::slip);
     record.is_quiet = record.is_closed && is_in_band(i);
   }
+}
+
+/// The flights that are left form a geometric series. Its first term is told twice, by the force
+/// and by the flight before, since a force that is just setting in would make it endless.
+double ContactLog::time_to_rest(std::size_t contact, double now) const {
+  const double e = system_.impulses[contact].restitution.value();
+  const double pressure = -motion_.acceleration(contact);
+  if (e == 1 || !(pressure > 0)) return 0;
+  const double rebound = rate(contact) > 0 ? rate(contact) : -e * rate(contact);
+  const double last_flight = now - contacts_[contact].bounced_at;  // or half of one, from rest
+  return 2 * std::min(rebound / pressure, e * last_flight) / (1 - e);
 }
 
 void ContactLog::leave(const State& y, std::size_t contact, EventKind kind) {
@@ -250,6 +262,7 @@ void ContactLog::finish(const State& y) {
     last_impact_ = y.back();
     settle(y);
   }
+  std::erase_if(solution_.events, [&](const Event& event) { return event.elapsed > y.back(); });
   std::ranges::stable_sort(solution_.events, {}, &Event::elapsed);
 }
 

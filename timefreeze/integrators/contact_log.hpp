@@ -17,7 +17,8 @@ std::vector<Expression> watched_values(const FrozenSystem& system);
 /// step can change it. So a contact that freezes with its rate in the band has closed, one that
 /// freezes outside it is in an impact, and one whose rate rises out of it has been released. The
 /// slip has such a band too. A rate leaves its band like the square of the time, which is late by
-/// O(sqrt h), so the event is dated back to where the weights of the sliding mode gave out.
+/// O(sqrt h), so the event is dated back to where the weights of the sliding mode gave out. A
+/// closing is dated forward, by the bounces that are left.
 ///
 /// The invariant: **a step that keeps within `limits()` changes nothing here.** So compiled code
 /// may take any number of those unseen, and the log is the same as the interpreter's.
@@ -52,6 +53,7 @@ class ContactLog {
     bool is_quiet = false;  // closed, with its rate in the band when the clock last ran
     double rate_band = 0, slip_band = 0;
     double closed_at = 0, stuck_at = 0;
+    double bounced_at = 0;  // when it last left an impact
   };
 
   double rate(std::size_t contact) const { return watched_[2 * contact]; }
@@ -63,6 +65,7 @@ class ContactLog {
   void measure_bands(const State& y, const std::vector<bool>& was_frozen);
   void follow_impact(const State& y, bool clock_ran, const std::vector<bool>& was_frozen);
   void settle(const State& y);
+  double time_to_rest(std::size_t contact, double now) const;
   void leave(const State& y, std::size_t contact, EventKind kind);
   std::optional<double> time_since_leaving(const State& y, std::size_t contact, bool of_slip);
   std::vector<HeldContact> held_with(std::size_t contact, bool without_those_leaving) const;

@@ -69,24 +69,15 @@ double ContactMotion::along(const Numbers& gradient, const State& field) {
   return sum;
 }
 
-ContactMotion::Reach ContactMotion::reach_of_flight(std::size_t contact) const {
+ContactMotion::Reach ContactMotion::reach(std::size_t contact) const {
   Reach reach;
   const std::vector<Numbers>& gradients = pieces_[contact].gradients;
   for (std::size_t j = 0; j < gradients.size(); ++j) {
+    double& sum = j == 0 ? reach.rate : reach.slip;
     // The flight may be undefined behind a wall.
-    const double change = std::abs(along(gradients[j], flight_rates_));
-    if (std::isfinite(change)) (j == 0 ? reach.rate : reach.slip) += change;
-  }
-  return reach;
-}
-
-ContactMotion::Reach ContactMotion::reach(std::size_t contact) const {
-  const Reach flight = reach_of_flight(contact);
-  Reach reach{gains_[contact] * flight.rate, gains_[contact] * flight.slip};
-  const std::vector<Numbers>& gradients = pieces_[contact].gradients;
-  for (std::size_t j = 0; j < gradients.size(); ++j) {
-    for (const auto& [state, slope] : gradients[j])
-      (j == 0 ? reach.rate : reach.slip) += std::abs(slope) * bounced_[state];
+    const double in_flight = std::abs(along(gradients[j], flight_rates_));
+    if (std::isfinite(in_flight)) sum += gains_[contact] * in_flight;
+    for (const auto& [state, slope] : gradients[j]) sum += std::abs(slope) * bounced_[state];
   }
   return reach;
 }

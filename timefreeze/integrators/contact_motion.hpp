@@ -33,8 +33,10 @@ class ContactMotion {
 
   /// Of an acting contact, with each field times the `bounce_gain` of its contact.
   Reach reach(std::size_t contact) const;
-  /// What the flight alone does.
-  Reach reach_of_flight(std::size_t contact) const;
+  /// Of an acting contact's gap, in flight.
+  double acceleration(std::size_t contact) const {
+    return along(pieces_[contact].gradients.front(), flight_rates_);
+  }
   /// The most that one unit of pseudo time behind the surfaces can change each state.
   const State& reach_of_fields() const { return pushed_; }
 

@@ -26,7 +26,8 @@ SwitchedField::SwitchedField(const FrozenSystem& system, const std::vector<Term>
 void SwitchedField::choose_weights(const State& y) {
   evaluate_switches(y);
   for (std::size_t i = 0; i < alphas_.size(); ++i) set_alpha(i, (1 + signum(switches_[i])) / 2);
-  for (std::size_t i = 0; i < was_frozen_.size(); ++i) {
+  if (was_frozen_.empty()) return;
+  for (std::size_t i = 0; i < alphas_.size(); ++i) {
     if (alphas_[i] == 0) was_frozen_[i] = true;
   }
 }
