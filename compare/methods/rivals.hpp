@@ -10,6 +10,7 @@ std::optional<std::string> needs_mechanics(const Model& model);
 
 /// RK4 on v' = M^-1 force - sum over negative gaps of w (k psi + c r), with the w and c of
 /// time-freezing. A contact takes physical time, so the error has a floor of order k^-1/2.
+/// With lasting contact the force cannot pull, and friction is regularised; spring.cpp says how.
 std::vector<Solution> solve_with_springs(const std::vector<Job>& jobs);
 
 /// The Moreau-Jean scheme with theta = 1/2 (Acary and Brogliato, Numerical Methods for Nonsmooth
