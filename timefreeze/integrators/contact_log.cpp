@@ -253,7 +253,8 @@ void ContactLog::set_limits(const State& y) {
     }
     limits_.insert(limits_.end(), {least_rate, most_rate, least_speed, most_speed});
   }
-  limits_.insert(limits_.end(), {-no_limit, in_impact_ ? y.back() : no_limit});
+  limits_.insert(limits_.end(), {-no_limit, no_limit});
+  if (in_impact_) limits_.back() = y.back();  // An impact is over once the clock runs.
 }
 
 void ContactLog::finish(const State& y) {
