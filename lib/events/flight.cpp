@@ -96,7 +96,9 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
     Real longest = position.time.until(end);
     const std::optional<double> nudge = nudges.next(touches());
     if (nudge) longest = std::min<Real>(longest, precision_.rounding() * scale_.whole * *nudge);
-    const Result result = flow_.step({position.state, time, longest, continues}, segment_);
+    StepRequest<Real> request{position.state, time, longest, continues};
+    if (regime_.solved_guards > 0) request.noise = position.noise;
+    const Result result = flow_.step(request, segment_);
     if (result == Result::non_finite) return fail_in_rates(position);
     if (result == Result::slides) break;
     if (result == Result::stepped_without_series)

@@ -37,7 +37,7 @@ class Dopri5Stepper final : public Stepper<Real> {
       slope_[i] = rates_[i];
       if (!isfinite(slope_[i])) return false;
     }
-    problem_.least_sizes(start_, least_sizes_);
+    problem_.least_sizes(request, least_sizes_);
     stuck_ = false;
 
     const bool cut = request.longest < next_step_;

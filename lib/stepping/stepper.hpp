@@ -27,6 +27,17 @@ Precision<Real> precision_with(Precision<Real> precision, Engine engine,
   return precision;
 }
 
+template <class Real>
+struct StepRequest {
+  std::span<const Real> state;
+  Real time;
+  Real longest;
+  bool continues = false;  ///< `state` is the end of the last segment, with no jump since.
+  /// If it is not empty, each state's error is relative to no less than this noise stands for. A
+  /// state that forces keep at zero is all rounding, and has no digits of its own to keep.
+  std::span<const Real> noise = {};
+};
+
 /// A problem x' = rates(x, t), and how finely to solve it.
 template <class Real>
 struct SmoothProblem {
@@ -37,8 +48,9 @@ struct SmoothProblem {
   /// Each state's error is relative to its own size. This gives the least size that is assumed:
   /// where underflow begins, and for a position or a velocity epsilon^2 of the largest of its kind,
   /// so that the far end of a chain, at rest to 100 digits, does not set the step.
-  void least_sizes(std::span<const Real> state, std::vector<Real>& sizes) const {
+  void least_sizes(const StepRequest<Real>& request, std::vector<Real>& sizes) const {
     using std::abs;
+    const std::span<const Real> state = request.state;
     sizes.assign(state.size(), std::numeric_limits<Real>::min() / precision.epsilon);
     for (const std::size_t first : {std::size_t{0}, position_count}) {
       Real largest = 0;
@@ -49,6 +61,8 @@ struct SmoothProblem {
         sizes[i] = std::max<Real>(sizes[i], largest * precision.epsilon * precision.epsilon);
       }
     }
+    for (std::size_t i = 0; i < request.noise.size(); ++i)
+      sizes[i] = std::max<Real>(sizes[i], request.noise[i] / precision.rounding());
   }
 };
 
@@ -62,14 +76,6 @@ struct TimeScale {
   Real whole = 0;
   /// A step this short has no error to speak of, even across a point without derivatives.
   Real negligible = 0;
-};
-
-template <class Real>
-struct StepRequest {
-  std::span<const Real> state;
-  Real time;
-  Real longest;
-  bool continues = false;  ///< `state` is the end of the last segment, with no jump since.
 };
 
 /// Takes error-controlled steps with dense output. It knows nothing of guards: its caller may use

@@ -71,7 +71,7 @@ void TaylorStepper<Real>::expect_step(const Real& length) {
 template <class Real>
 bool TaylorStepper<Real>::propose(const StepRequest<Real>& request, std::span<const Real> sides,
                                   Segment<Real>& segment) {
-  return expand(request, sides, segment) && choose_length(request.longest, segment);
+  return expand(request, sides, segment) && choose_length(request, segment);
 }
 
 template <class Real>
@@ -95,10 +95,11 @@ bool TaylorStepper<Real>::expand(const StepRequest<Real>& request, std::span<con
 }
 
 template <class Real>
-bool TaylorStepper<Real>::choose_length(const Real& longest, Segment<Real>& segment) {
-  segment.length = longest / segment.unit;
+bool TaylorStepper<Real>::choose_length(const StepRequest<Real>& request, Segment<Real>& segment) {
+  segment.length = request.longest / segment.unit;
   if (exact_degree_) return true;
-  problem_.least_sizes(starts(segment), least_sizes_);
+  problem_.least_sizes(request, least_sizes_);
+  point_.resize(segment.size());
   const Real shortest = scale_.negligible / segment.unit;
   const Real length =
       reach_.limit(expansion_.series(), converged_length(segment, shortest), shortest);
@@ -106,13 +107,6 @@ bool TaylorStepper<Real>::choose_length(const Real& longest, Segment<Real>& segm
   unit_ = power_of_two_below<Real>(std::min<Real>(length * unit_, scale_.whole));
   segment.length = std::min(segment.length, length);
   return true;
-}
-
-template <class Real>
-std::span<const Real> TaylorStepper<Real>::starts(const Segment<Real>& segment) {
-  point_.resize(segment.size());
-  for (std::size_t i = 0; i < point_.size(); ++i) point_[i] = segment.of(i)[0];
-  return point_;
 }
 
 /// The length at which the last two terms of each state are within the tolerance of the others.

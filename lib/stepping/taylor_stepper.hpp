@@ -49,8 +49,7 @@ class TaylorStepper {
  private:
   bool expand(const StepRequest<Real>& request, std::span<const Real> sides,
               Segment<Real>& segment);
-  bool choose_length(const Real& longest, Segment<Real>& segment);
-  std::span<const Real> starts(const Segment<Real>& segment);
+  bool choose_length(const StepRequest<Real>& request, Segment<Real>& segment);
   Real converged_length(const Segment<Real>& segment, const Real& shortest) const;
   Real tail_over_tolerance(const Segment<Real>& segment, const Real& length) const;
   bool has_small_defect(const Segment<Real>& segment, const Real& s);
