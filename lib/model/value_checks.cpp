@@ -64,6 +64,12 @@ ValueChecks::ValueChecks(const Derived& model)
       gap_ranges_(pruned(values_of(gaps_))) {
   for (const auto& parameter : model.definition.parameters) parameters_.push_back(parameter.value);
   for (const Contact& contact : model.equations.contacts) gap_rates_.push_back(contact.rate);
+  for (std::size_t i = 0; i < gaps_.size(); ++i) {
+    for (const Tangent& tangent : model.equations.contacts[i].tangents)
+      slips_.push_back(tangent.slip);
+    slip_owners_.resize(slips_.size(), i);
+  }
+  if (!slips_.empty()) slip_values_.emplace(values_of(slips_));
   if (!model.definition.mechanics) return;
   mass_origin_ = model.definition.mechanics->mass_origin;
   for (const auto& surface : model.definition.surfaces) {
@@ -110,6 +116,16 @@ void ValueChecks::check_start(std::span<const double> state, bool is_from_a_run)
   for (std::size_t i = 0; i < gaps_.size(); ++i) {
     const Range& gap = gap_ranges_[i];
     if (!(gap.upper() >= 0) || !std::isfinite(radius(gap))) check_gap(i, state, is_from_a_run);
+  }
+  if (slip_values_) check_slips(state);
+}
+
+/// That of an open contact may have no value, as at the centre of a bowl.
+void ValueChecks::check_slips(std::span<const double> state) {
+  slip_values_->run(state, 0);
+  for (std::size_t i = 0; i < slips_.size(); ++i) {
+    if (!std::isfinite((*slip_values_)[i]) && !(gap_ranges_[slip_owners_[i]].lower() > 0))
+      throw InputError(slips_[i].origin, fmt::format("is {} at the start", (*slip_values_)[i]));
   }
 }
 

@@ -30,9 +30,11 @@ class ValueChecks {
   void check_symmetry();
   void check_definiteness();
   void check_definiteness_at_points() const;
+  void check_slips(std::span<const double> state);
   void check_gap(std::size_t contact, std::span<const double> state, bool is_from_a_run) const;
 
-  std::vector<Formula> parameters_, initial_, restitutions_, frictions_, gaps_;
+  std::vector<Formula> parameters_, initial_, restitutions_, frictions_, gaps_, slips_;
+  std::vector<std::size_t> slip_owners_;  // their contacts
   std::vector<Expression> gap_rates_;
   Formula start_time_, end_time_;
   Expression duration_;
@@ -46,6 +48,7 @@ class ValueChecks {
 
   std::vector<Range> box_;  // the states within rounding of the start
   Evaluator<Range> asymmetry_ranges_, pivot_ranges_, diagonal_ranges_, gap_ranges_;
+  std::optional<Evaluator<double>> slip_values_;
 };
 
 }  // namespace carom
