@@ -11,7 +11,7 @@ std::string predicate_of(Remarks::Kind kind) {
   switch (kind) {
     case Remarks::graze:
       return fmt::format(
-          "grazes zero within rounding; whether that is an impact is undecided at this precision, "
+          "grazes zero within rounding; whether it gets there is undecided at this precision, "
           "and {} may decide it",
           option("digits"));
     case Remarks::unbounded:
