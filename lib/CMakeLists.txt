@@ -6,6 +6,7 @@ add_library(carom_lib STATIC
   contact/contact_driver.cpp
   contact/contact_log.cpp
   contact/frame.cpp
+  contact/grips.cpp
   contact/held_regime.cpp
   events/crossing_search.cpp
   events/flight.cpp

@@ -63,6 +63,7 @@ class PatternTrial {
   void balance(const std::vector<Real>& offsets, const Precision<Real>& precision) {
     using std::sqrt;
     constexpr int most_rounds = 500;
+    constexpr double least_share = 0.05;  // of a turn; an iteration that needs less has no limit
     const Real lost = precision.negligible();
     Real last_turn = std::numeric_limits<Real>::infinity();
     Real share = 1;
@@ -77,6 +78,7 @@ class PatternTrial {
       const bool has_stalled = turn >= last_turn;
       if (turn <= precision.rounding() || (has_stalled && turn < lost)) return;
       if (has_stalled && turn > sqrt(lost)) share *= Real(0.75);
+      if (share < least_share) break;
       last_turn = turn;
       pattern = std::move(turned);
     }
@@ -118,20 +120,26 @@ class PatternTrial {
   }
 
   Real judge_friction(std::size_t i) {
+    using std::abs;
     const Hold<Real>& hold = pattern[i];
     const auto& member = couplings_->members[i];
     const auto slip = tangent_part(rates, member);
     const auto friction = tangent_part(efforts, member);
     const Real unit = root(member.normal + 1);
+    const Real excess = (length_of(friction) - member.friction * efforts[member.normal]) * unit;
     if (hold.grip != Grip::stuck) {
       better[i].grip = Grip::stuck;
-      if (!has_headings) return std::numeric_limits<Real>::infinity();
-      Real onward = 0;
-      for (std::size_t d = 0; d < member.tangents; ++d) onward += hold.heading[d] * slip[d];
-      return -onward / unit;
+      const auto [c, s] = hold.heading;
+      if (member.tangents == 1) return -c * slip[0] / unit;
+      // Either the slip or the friction is held to the heading, and the other may be off it.
+      const Real off = !hold.is_idle[0] ? Real(abs(c * friction[1] - s * friction[0]) * unit)
+                       : efforts[member.normal] > 0 ? Real(abs(c * slip[1] - s * slip[0]) / unit)
+                                                    : Real(0);
+      const Real onward = (c * slip[0] + s * slip[1]) / unit;
+      // Turning a slip that is next to nothing would change next to nothing.
+      return std::max<Real>({-onward, std::min<Real>(off, length_of(slip) / unit), excess});
     }
     better[i].grip = member.tangents == 2 ? Grip::straight : Grip::slipping;
-    const Real excess = (length_of(friction) - member.friction * efforts[member.normal]) * unit;
     const Real stray = hold.is_idle[0] || hold.is_idle[1] ? Real(length_of(slip) / unit) : excess;
     aim(better[i].heading, stray > excess ? slip : friction);
     for (Real& part : better[i].heading) part = stray > excess ? part : Real(-part);

@@ -59,8 +59,8 @@ Attempt<Wide> attempt_with(int digits, const Model& model, const Options& option
 
 /// Roughly. Each operation of a formula is a convolution, and a guard costs some hundreds.
 double operations_per_step(const Model& model, int digits, const Solution& in_double) {
-  // A contact that may last has its forces, a projection, and a choice of grips at each impact.
-  const double per_guard = model->has_lasting_contact ? 8000 : 1000;
+  // With friction, each impact tries all the patterns of its contacts.
+  const double per_guard = model->has_friction() ? 8000 : 1000;
   // An exact flight keeps its degree, where a series needs about one order for each digit.
   const double low_order =
       static_cast<double>(in_double.evaluations) / static_cast<double>(in_double.steps + 1);

@@ -143,7 +143,7 @@ struct BasicSolution : Outcome {
   Trajectory<Real> trajectory;  ///< Over the elapsed time.
   std::optional<PseudoSolution<Real>> pseudo;
 
-  // With lasting contact, from the methods that locate their events.
+  // With lasting contact. Only the methods that locate their events give the forces.
   std::vector<BasicEvent<Real>> events;         ///< Kept with the impacts.
   std::vector<BasicContactForce<Real>> forces;  ///< Of the contacts that are closed at the end.
   /// Kept with the trajectory: for each contact, its normal force and then its friction forces.

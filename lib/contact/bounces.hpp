@@ -10,20 +10,18 @@
 
 namespace carom {
 
-/// A share of the run that is too short for a force to change.
-inline constexpr double brief_share = 1e-4;
-
 /// Tells when bounces have come to their limit, so that the contacts may close.
 ///
 /// The idea: every bounce is carried out until the next would be lost in the rounding of the gap or
 /// of the time. The rest of the sequence then moves other states as lasting contact would, up to
-/// the square of its speeds, which is rounding. It takes one of two kinds of evidence that the
+/// the square of its speeds, which is rounding. It takes one of three kinds of evidence that the
 /// sequence does end:
 ///
 ///   - a force holds the contact shut, and its restitution is below one or its flights have shrunk;
-///   - its flights have shrunk by a steady ratio, as in a collapse with no force.
+///   - its flights have shrunk by a steady ratio, as in a collapse with no force;
+///   - they have shrunk unevenly, but to speeds at which it is all one whether the bodies part.
 ///
-/// With neither, a lost bounce is never taken for a rest: the limit is in doubt.
+/// With none, a lost bounce is never taken for a rest: the limit is in doubt.
 template <class Real>
 class Bounces {
  public:
@@ -38,14 +36,15 @@ class Bounces {
   Bounces(const SupportedSystem& system, const Precision<Real>& precision)
       : system_(system), precision_(precision) {}
 
-  void restart() { records_.assign(system_.supports.size(), Accumulation<Real>(precision_)); }
+  void restart() {
+    records_.assign(system_.supports.size(), Accumulation<Real>(precision_));
+    fastest_.assign(records_.size(), Real(0));
+  }
   void forget(std::size_t contact) { records_[contact] = Accumulation<Real>(precision_); }
 
   void add_impact(std::size_t contact, const Touch<Real>& touch, const CompensatedSum<Real>& time) {
     records_[contact].add_impact(time, touch.rate, touch.gap_noise);
-  }
-  bool has_bounced_since(std::size_t contact, const Real& time) const {
-    return records_[contact].has_fired_since(time);
+    fastest_[contact] = std::max<Real>(fastest_[contact], -touch.rate);
   }
 
   /// For the touch of a contact's gap. `duration` is that of the run.
@@ -67,6 +66,9 @@ class Bounces {
 
     const Real force = flight.inward_acceleration(position, touch.surface);
     const bool is_held = force > 0 && square(touch.rate) <= 2 * force * lost_height * blur;
+    if (!is_held && has_collapsed && !record.is_geometric() &&
+        abs(touch.rate) <= faded * fastest_[contact])
+      return Limit{contact, companions(contact, time), now};
     if (!is_held && !(has_collapsed && record.is_geometric())) {
       // Under a force, the bounces go on until they are held.
       if (!has_collapsed || force > 0) return std::nullopt;
@@ -86,6 +88,8 @@ class Bounces {
   /// In roundings of the gap. The search lets a gap sink by a few, and it comes back that much
   /// faster.
   static constexpr int lost_height = 16;
+  /// Of a contact's fastest impact. Double precision loses its bounces long before that.
+  static constexpr double faded = 1e-12;
 
   /// The contacts whose last two impacts lie within the last few flights of `contact`.
   std::vector<std::size_t> companions(std::size_t contact, const CompensatedSum<Real>& time) const {
@@ -104,6 +108,7 @@ class Bounces {
   const SupportedSystem& system_;
   Precision<Real> precision_;
   std::vector<Accumulation<Real>> records_;
+  std::vector<Real> fastest_;
 };
 
 }  // namespace carom

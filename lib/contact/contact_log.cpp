@@ -1,5 +1,7 @@
 #include "lib/contact/contact_log.hpp"
 
+#include <set>
+
 #include "lib/base/wide.hpp"
 
 namespace carom {
@@ -44,7 +46,9 @@ typename ContactLog<Real>::Standing ContactLog<Real>::standing_of(
         hold.grip == Grip::stuck && system_.supports[hold.contact].tangents() > 0;
     is_plain = is_plain && !hold.is_idle[0] && !hold.is_idle[1];
   }
+  std::set<std::size_t> resting_slips;
   for (const GuardRole& guard : resting) {
+    if (guard.role == Role::slip) resting_slips.insert(guard.contact);
     if (guard.role == Role::gap) place_in(pattern_, guard.contact);
     is_plain = is_plain && guard.role >= Role::load;
   }
@@ -53,23 +57,28 @@ typename ContactLog<Real>::Standing ContactLog<Real>::standing_of(
   frame_.update(pattern_, position);
   const std::vector<Real> speeds = frame_.read(pattern_, position).speeds;
   const Balance<Real> balance(frame_.couplings(), pattern_);
-  std::vector<bool> is_redundant(pattern_.size(), false);
-  const auto is_held_by_others = [&](std::size_t member, std::size_t row) {
-    const std::vector<std::size_t> holders = frame_.holders_of(row, balance);
-    for (const std::size_t holder : holders) is_redundant[holder] = is_redundant[member] = true;
-    return !holders.empty();
+  const auto is_slip_held = [&](const auto& member) {
+    for (std::size_t row = member.normal + 1; row <= member.normal + member.tangents; ++row) {
+      if (speeds[row] != 0 || frame_.holders_of(row, balance).empty()) return false;
+    }
+    return true;
   };
+  std::vector<bool> is_redundant(pattern_.size(), false);
   for (std::size_t i = 0; i < pattern_.size(); ++i) {
     const Hold<Real>& hold = pattern_[i];
     const auto& member = frame_.couplings().members[i];
-    if (hold.grip == Grip::open && !is_held_by_others(i, member.normal)) continue;
-    bool is_stuck = member.tangents > 0 &&
-                    (hold.grip == Grip::stuck || length_of(tangent_part(speeds, member)) == 0);
-    for (std::size_t d = 0; d < member.tangents && is_stuck; ++d) {
-      if (hold.grip != Grip::stuck || hold.is_idle[d])
-        is_stuck = is_held_by_others(i, member.normal + 1 + d) || hold.grip == Grip::stuck;
-    }
+    const bool is_open = hold.grip == Grip::open;
+    const bool is_stuck =
+        member.tangents > 0 && (hold.grip == Grip::stuck || resting_slips.contains(hold.contact) ||
+                                (is_open && is_slip_held(member)));
     standing[hold.contact].is_stuck = is_stuck;
+    for (std::size_t lever = 0; lever <= member.tangents; ++lever) {
+      const bool is_spare =
+          lever == 0 ? is_open : is_stuck && (hold.grip != Grip::stuck || hold.is_idle[lever - 1]);
+      if (!is_spare) continue;
+      for (const std::size_t holder : frame_.holders_of(member.normal + lever, balance))
+        is_redundant[holder] = is_redundant[i] = true;
+    }
   }
   for (std::size_t i = 0; i < pattern_.size(); ++i) {
     if (is_redundant[i]) standing.at(pattern_[i].contact).is_unique = false;

@@ -12,8 +12,8 @@ namespace carom {
 /// Writes a run's events and contact forces.
 ///
 /// They describe the motion, and not the pattern that it was worked out from. Of three supports
-/// under a beam one is open in the pattern, but it is closed here, since the others hold its gap at
-/// zero. In the same way a contact is stuck if others hold its slip.
+/// under a beam one is open in the pattern, but it is closed here, since its gap stays at zero. In
+/// the same way a contact is stuck if others hold its slip.
 template <class Real>
 class ContactLog {
  public:

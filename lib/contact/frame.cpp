@@ -234,7 +234,7 @@ std::vector<std::size_t> Frame<Real>::holders_of(std::size_t row,
 template <class Real>
 std::optional<std::size_t> Frame<Real>::jammed_member(const Pattern<Real>& pattern) const {
   using std::abs;
-  constexpr double undone = 1e-3;  // the steps fail far nearer to the pole than this
+  constexpr double undone = 1e-4;  // rounding takes over far nearer to the pole than this
   const Balance<Real> balance(couplings_, pattern);
   for (std::size_t i = 0; i < pattern.size(); ++i) {
     const std::size_t row = couplings_.members[i].normal;
@@ -264,18 +264,17 @@ bool Frame<Real>::depends_on_the_law(std::size_t index, const std::vector<Real>&
 }
 
 template <class Real>
-void Frame<Real>::still_small_slips(Pattern<Real>& pattern) const {
+Real Frame<Real>::size_of_rate(std::size_t index) const {
   using std::abs;
-  constexpr int leverage = 64;  // of a bounce on the slip that it leaves
-  Real bounce = 0;
-  for (const auto& member : couplings_.members)
-    bounce = std::max<Real>(bounce, abs(speeds_[member.normal]) / root_of_response(member.normal));
-  for (std::size_t i = 0; i < pattern.size(); ++i) {
-    const auto& member = couplings_.members[i];
-    pattern[i].is_still =
-        pattern[i].is_still || length_of(tangent_part(speeds_, member)) <=
-                                   leverage * bounce * root_of_response(member.normal + 1);
-  }
+  const std::size_t row = couplings_.members[index].normal;
+  return abs(speeds_[row]) / root_of_response(row);
+}
+
+template <class Real>
+Real Frame<Real>::size_of_slip(std::size_t index) const {
+  const auto& member = couplings_.members[index];
+  if (member.tangents == 0) return 0;
+  return length_of(tangent_part(speeds_, member)) / root_of_response(member.normal + 1);
 }
 
 #define CAROM_INSTANTIATE(Real) template class Frame<Real>;

@@ -54,8 +54,9 @@ class Frame {
   /// it is coupled to another, or its slip stops or turns.
   bool depends_on_the_law(std::size_t index, const std::vector<Real>& before,
                           const std::vector<Real>& after) const;
-  /// Takes each slip for still that is as small as the gaps' rates, and so comes from the bounces.
-  void still_small_slips(Pattern<Real>& pattern) const;
+  /// Of a member, as square roots of energies, so that they can be compared with any other's.
+  Real size_of_rate(std::size_t index) const;
+  Real size_of_slip(std::size_t index) const;
 
  private:
   using Sparse = typename Couplings<Real>::Sparse;

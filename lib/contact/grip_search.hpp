@@ -85,9 +85,9 @@ class GripSearch {
       case Role::slip: return {with(Grip::stuck, hold.heading), with(from_rest, back)};
       case Role::stray:
         if (hold.grip == Grip::stuck) return {with(from_rest, aside)};
-        return {with(Grip::slipping, hold.heading)};
+        [[fallthrough]];
+      case Role::bend: return {with(firmest_grip(hold), hold.heading)};
       case Role::cone: return {with(from_rest, tangents == 2 ? hold.heading : aside)};
-      case Role::bend: return {with(hold.is_still ? Grip::stuck : Grip::slipping, hold.heading)};
       case Role::halt: return {with(Grip::stuck, hold.heading)};
       case Role::load: return {with(Grip::open, hold.heading)};
       default: return {};

@@ -43,8 +43,9 @@ void add_roles(const Hold<Expression>& hold, std::size_t tangents, std::vector<G
   const std::size_t contact = hold.contact;
   dear.push_back({contact, Role::load});
   for (std::size_t d = 0; d < tangents; ++d) {
+    auto& strays = hold.grip == Grip::stuck ? plain : dear;
     if (hold.is_idle[d])
-      plain.insert(plain.end(), {{contact, Role::stray, 1, d}, {contact, Role::stray, -1, d}});
+      strays.insert(strays.end(), {{contact, Role::stray, 1, d}, {contact, Role::stray, -1, d}});
   }
   if (hold.grip == Grip::stuck) {
     if (tangents == 2) dear.push_back({contact, Role::cone});
@@ -109,9 +110,9 @@ class HeldFlow {
     switch (role.role) {
       case Role::slip: return named(along(speeds_), "slip");
       case Role::stray:
-        return named(-role.side * (hold.grip == Grip::straight ? across(speeds_)
-                                                               : speeds_[row + 1 + role.tangent]),
-                     "slip");
+        if (hold.grip == Grip::stuck)
+          return named(-role.side * speeds_[row + 1 + role.tangent], "slip");
+        return named(margins.straight * bound * response() - role.side * across(speeds_), "slip");
       case Role::cone:
         return named(is_round
                          ? bound * bound - pow(efforts_[row + 1], 2) - pow(efforts_[row + 2], 2)
@@ -230,7 +231,7 @@ Regime regime_of(const SupportedSystem& system, const RegimeKey& key, const Cone
   regime.guards.clear();
   for (const GuardRole& role : roles_of(system, key)) {
     regime.guards.push_back(flow.guard(role, margins));
-    if (role.role >= Role::load) ++regime.solved_guards;
+    if (regime.solved_guards > 0 || role.role == Role::load) ++regime.solved_guards;
   }
   return regime;
 }

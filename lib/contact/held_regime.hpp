@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "lib/base/precision.hpp"
 #include "lib/contact/supports.hpp"
 
 // A pattern of closed contacts as a regime: its flow, and the guards that are positive while it

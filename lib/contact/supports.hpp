@@ -12,6 +12,9 @@
 // the mechanics, and time-freezing from its frozen field.
 namespace carom {
 
+/// A share of the run that is too short for a force to change.
+inline constexpr double brief_share = 1e-4;
+
 /// One direction in which a contact can act. With an *effort* a, it adds a * push to the flow, and
 /// so can hold its speed at zero. In the reference, an effort is a force.
 struct Lever {
@@ -40,6 +43,9 @@ struct Support {
 struct SupportedSystem {
   /// `open` has the rates, and what must stay positive in every regime.
   SupportedSystem(Regime open, std::vector<Support> contacts);
+
+  /// A contact's name, as messages have it.
+  std::string quoted(std::size_t contact) const { return "'" + supports[contact].name + "'"; }
 
   Regime flight;
   std::vector<Support> supports;

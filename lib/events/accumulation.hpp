@@ -39,8 +39,6 @@ class Accumulation {
     return last_time_ && time.since(*last_time_) > 0;
   }
 
-  bool has_fired_since(const Real& time) const { return last_time_ && last_time_->value() >= time; }
-
   /// The flight that is under way, and the one before it.
   Real last_two_flights(const CompensatedSum<Real>& time) const {
     return last_time_ ? Real(time.since(*last_time_) + last_flight_) : Real(0);

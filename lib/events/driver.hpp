@@ -50,7 +50,7 @@ class Driver {
   }
 
   /// While it runs: the flight of the present leg.
-  Flight<Real>& present() { return *present_; }
+  const Flight<Real>& present() const { return *present_; }
 
  private:
   /// Bounds the memory of the regimes that are kept, each of which grows with the model.

@@ -46,6 +46,8 @@ class Flight {
   Real inward_acceleration(const Position<Real>& position, std::size_t guard) {
     return monitor_.inward_acceleration(position, guard);
   }
+  /// Whether the guard was clearly positive somewhere in the last step's search.
+  bool has_opened(std::size_t guard) const { return crossings_[guard].opened; }
   const Regime& regime() const { return regime_; }
   const std::string& failure() const { return failure_; }
 

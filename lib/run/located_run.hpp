@@ -37,6 +37,7 @@ class LocatedRun {
   BasicSolution<Real> close();
 
   const RunSettings& settings() const { return *settings_; }
+  const Real& end() const { return end_; }
   bool keeps(Keep what) const { return settings_->keep >= what; }
   std::string when(const Real& elapsed) const { return endings_.when(elapsed); }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/base/precision.hpp"
 #include "lib/run/solution.hpp"
 #include "timefreeze/fields/frozen_system.hpp"
 
