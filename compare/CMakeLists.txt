@@ -47,7 +47,9 @@ add_library(carom_compare STATIC
   measure/truth.cpp
   methods/method.cpp
   methods/moreau.cpp
+  methods/moreau_step.cpp
   methods/spring.cpp
+  methods/step_impulses.cpp
   optimize/optimization.cpp
   optimize/replay.cpp
   paper/paper.cpp
@@ -81,4 +83,4 @@ add_dependencies(carom_compare carom_provenance)
 carom_configure(carom_compare)
 target_link_libraries(carom_compare
   PUBLIC carom_reference carom_timefreeze
-  PRIVATE TBB::tbb)
+  PRIVATE TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen>)

@@ -16,10 +16,11 @@ std::vector<Solution> solve_with_springs(const std::vector<Job>& jobs);
 /// The Moreau-Jean scheme with theta = 1/2 (Acary and Brogliato, Numerical Methods for Nonsmooth
 /// Dynamical Systems, 2008). With a = M^-1 force:
 ///
-///   q+ = q + h (v + v+) / 2,   v+ = v + h (a + a+) / 2 + M^-1 N p,
-///   0 <= rate+ + e rate-, complementary to p >= 0,
+///   q+ = q + h (v + v+) / 2,   v+ = v + h (a + a+) / 2 + M^-1 (N p + B f),
+///   0 <= rate+ + e rate-, complementary to p >= 0,   Coulomb's law between p, f and slip+,
 ///
 /// on the contacts whose gap is not positive at q + h v / 2, where their normals are taken too.
+/// With lasting contact it reports the events that last for a few steps, and no forces.
 Solution solve_moreau_jean(const Model& model, const MethodOptions& options);
 
 }  // namespace carom::compare
