@@ -150,6 +150,22 @@ TEST(Moreau, ABouncyBlockWithFrictionSettlesOnItsCorners) {
   }
 }
 
+TEST(Moreau, TheExamplesDoWhatTheirCommentsSay) {
+  const Solution ball = by_moreau(load_case("resting-ball"), 1e5);
+  EXPECT_NEAR(ball.events.at(0).time, 9 / std::sqrt(9.81), 1e-3);
+
+  const Impact rock = by_moreau(load_case("rocking-block"), 5e4).impacts.at(0);
+  EXPECT_NEAR(rock.after[5] / rock.before[5], 1 - 1.5 * 0.0225 / 0.2725, 1e-3);
+
+  const Model belt = load_case("block-on-belt");
+  EXPECT_LT(moreau_error(belt, by_moreau(belt, 1e4), moreau_answer("belt")), 1e-5);
+
+  const Solution woodpecker = by_moreau(load_case("woodpecker", {{"end_time", "0.29998"}}), 15e3);
+  EXPECT_NEAR(woodpecker.state[0], -0.04135, 1e-4);
+  ASSERT_EQ(woodpecker.impacts.size(), 10);
+  EXPECT_NEAR(woodpecker.impacts[6].time - woodpecker.impacts[1].time, 0.146, 5e-4);
+}
+
 /// W = J J' and b = J v for a random J, which often has more rows than columns. Every normal can be
 /// opened along the first column, which no slip reads; so there is a solution.
 ImpulseProblem random_impulse_problem(std::uint64_t seed) {
