@@ -26,8 +26,13 @@ if(CAROM_CVODE)
   target_link_libraries(carom_peers PRIVATE ${CAROM_CVODE})
 endif()
 
-# These two check their results against the answers that are stored in the checkout.
-foreach(target carom_bench carom_peers)
+add_executable(carom_friction friction.cpp)
+carom_configure(carom_friction)
+target_link_libraries(carom_friction PRIVATE carom_compare)
+set_target_properties(carom_friction PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# These check their results against the answers that are stored in the checkout.
+foreach(target carom_bench carom_peers carom_friction)
   target_compile_definitions(${target} PRIVATE CAROM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${target} PRIVATE nlohmann_json::nlohmann_json)
 endforeach()

@@ -56,7 +56,7 @@ struct KnownCase {
     const auto answer = nlohmann::json::parse(std::ifstream(file("tests/cases", ".json")));
     for (const std::string& each : known.model.state_names())
       known.state.push_back(std::stod(answer.at("state").at(each).get<std::string>()));
-    known.impact_count = answer.at("impact_count");
+    known.impact_count = answer.value("impact_count", std::size_t{0});  // none past a Zeno point
     known.tolerance = answer.at("tolerance");
     return known;
   }
