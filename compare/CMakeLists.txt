@@ -43,7 +43,9 @@ target_link_libraries(carom_compare_output PRIVATE carom_lib nlohmann_json::nloh
 add_library(carom_compare STATIC
   $<TARGET_OBJECTS:carom_compare_output>
   dynamics/dynamics.cpp
+  measure/contact_meter.cpp
   measure/measures.cpp
+  measure/stretches.cpp
   measure/truth.cpp
   methods/method.cpp
   methods/moreau.cpp

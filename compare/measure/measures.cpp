@@ -102,11 +102,14 @@ PathScale scale_of(const Trajectory<double>& path, Norm norm, const std::vector<
 
 PathMeter::PathMeter(const Model& model, const Solution& truth, Norm norm, double speed,
                      std::vector<bool> known)
-    : truth_(truth),
+    : model_(model),
+      truth_(truth),
       norm_(norm),
       speed_(speed),
       known_(std::move(known)),
-      gaps_(values_of(model->gaps())) {}
+      gaps_(values_of(model->gaps())) {
+  if (model->has_lasting_contact) contacts_.emplace(model, truth, known_);
+}
 
 double PathMeter::add(double elapsed, std::span<const double> state) {
   ++points_;
@@ -115,6 +118,7 @@ double PathMeter::add(double elapsed, std::span<const double> state) {
 
   const double time = std::clamp(elapsed, 0.0, truth_.elapsed);
   truth_.trajectory.sample(time, Side::after, nearest_);
+  if (contacts_) contacts_->add(time, state, nearest_);
   double least = distance(state, nearest_, norm_, known_);
   // Outward from this time, for as long as an impact could be nearer.
   const auto consider = [&](const Impact& impact) {
@@ -147,8 +151,13 @@ double PathMeter::distance_to_jump(const Impact& impact, std::span<const double>
   return distance(state, nearest_, norm_, known_);
 }
 
-Measures PathMeter::measures(const std::vector<Impact>& impacts) const {
-  Measures result{.impacts = match_impacts(truth_.impacts, impacts)};
+Measures PathMeter::measures(const Solution* own) const {
+  Measures result;
+  if (own != nullptr) {
+    const ImpactSieve sieve(model_, truth_);
+    result.impacts = match_impacts(sieve.sift(truth_.impacts), sieve.sift(own->impacts));
+  }
+  if (contacts_) result.contacts = contacts_->measures(own);
   if (points_ > 0) {
     result.trajectory_error = error_;
     if (reads_only(gaps_, known_)) result.penetration = penetration_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "carom/study.hpp"
+#include "compare/measure/contact_meter.hpp"
 #include "lib/graph/tape.hpp"
 #include "lib/run/solution.hpp"
 
@@ -46,23 +47,26 @@ PathScale scale_of(const Trajectory<double>& path, Norm norm, const std::vector<
 /// that comes late by d costs about speed * d, where a plain maximum would be the whole jump.
 class PathMeter {
  public:
-  /// `truth` must have kept its trajectory, and must outlive the meter. Only the `known` states of
-  /// a point are read; the penetration is left out if it needs others.
+  /// `truth` must have kept its trajectory. It and `model` must outlive the meter. Only the `known`
+  /// states of a point are read; the penetration is left out if it needs others.
   PathMeter(const Model& model, const Solution& truth, Norm norm, double speed,
             std::vector<bool> known = {});
 
   /// Returns the distance of this point.
   double add(double elapsed, std::span<const double> state);
-  Measures measures(const std::vector<Impact>& impacts) const;
+  /// `own` has the impacts and the events that go with the points. With none, `impacts` is blank.
+  Measures measures(const Solution* own = nullptr) const;
 
  private:
   double distance_to_jump(const Impact& impact, std::span<const double> state);
 
+  const Model& model_;
   const Solution& truth_;
   Norm norm_;
   double speed_;
   std::vector<bool> known_;
   Evaluator<double> gaps_;
+  std::optional<ContactMeter> contacts_;
   std::vector<double> nearest_;
   std::size_t points_ = 0;
   double error_ = 0, penetration_ = 0;

@@ -30,6 +30,13 @@ Json to_json(const std::optional<Measures>& measures) {
           {"penetration", or_null(known.penetration)}};
 }
 
+Json to_json(const ContactMeasures& measures) {
+  return {{"closing_time_error", or_null(measures.closing_time_error)},
+          {"release_time_error", or_null(measures.release_time_error)},
+          {"drift", or_null(measures.drift)},
+          {"creep", or_null(measures.creep)}};
+}
+
 std::vector<std::string> contact_names(const Model& model, const Impact& impact) {
   std::vector<std::string> names;
   names.reserve(impact.contacts.size());

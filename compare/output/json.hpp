@@ -23,6 +23,7 @@ Json to_json(const Model& model);
 
 /// The keys of the measures beside the terminal error; null where there are none.
 Json to_json(const std::optional<Measures>& measures);
+Json to_json(const ContactMeasures& measures);
 
 std::string to_string(const Json& json);
 

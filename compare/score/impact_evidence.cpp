@@ -16,6 +16,10 @@ namespace {
 
 constexpr std::size_t most_times_named = 3;  // enough to find the place, within a line of text
 
+/// A gap's parabola is only a prediction, so it gets a quarter of the interval as a margin each
+/// way.
+constexpr double early_margin = 0.75, late_margin = 1.25;
+
 struct GapMotion {
   double gap, rate, acceleration;
 
@@ -34,10 +38,19 @@ struct GapMotion {
 bool closes_between(const GapMotion& first, const GapMotion& second, double interval) {
   const bool has_turned = first.rate < 0 && (second.rate > 0 || second.gap > first.gap);
   if (interval == 0) return has_turned && (second.rate > 0 || second.gap > 2 * std::abs(first.gap));
-  // The parabola is only a prediction, so it gets a quarter of the interval as a margin each way.
   const double closing = first.time_to_close();
-  if (closing <= 0.75 * interval && first.gap > 0 && second.gap > 0) return true;
-  return has_turned && closing <= 1.25 * interval;
+  if (closing <= early_margin * interval && first.gap > 0 && second.gap > 0) return true;
+  return has_turned && closing <= late_margin * interval;
+}
+
+/// With lasting contact, a gap that comes to rest has closed, and the jitter of one that rests is
+/// no impact.
+bool closes_between(const GapMotion& first, const GapMotion& second, double interval,
+                    const std::optional<RestGauge>& gauge, std::size_t contact) {
+  if (gauge && gauge->rests(contact, first.gap, first.rate)) return false;
+  if (gauge && gauge->rests(contact, second.gap, second.rate))
+    return interval == 0 ? first.rate < 0 : first.time_to_close() <= late_margin * interval;
+  return closes_between(first, second, interval);
 }
 
 /// A contact that closes between the rows `row - 1` and `row`.
@@ -60,6 +73,7 @@ std::vector<Expression> gap_motions(const Model& model) {
 /// parabola of its gap, from the first row, reaches zero and the second row has turned back.
 template <class StateAt>
 std::vector<InferredClosing> infer_closings(Evaluator<double>& motions,
+                                            const std::optional<RestGauge>& gauge,
                                             const std::vector<Sample>& samples, StateAt state_at) {
   std::vector<GapMotion> last(motions.size() / 3);
   std::vector<InferredClosing> closings;
@@ -73,7 +87,7 @@ std::vector<InferredClosing> infer_closings(Evaluator<double>& motions,
     for (std::size_t i = 0; i < last.size(); ++i) {
       const GapMotion now{motions[3 * i], motions[3 * i + 1], motions[3 * i + 2]};
       const bool waits = jump_follows && now.rate < 0 && now.time_to_close() < interval / 4;
-      if (row > 0 && !waits && closes_between(last[i], now, interval))
+      if (row > 0 && !waits && closes_between(last[i], now, interval, gauge, i))
         closings.push_back({row, i, begin + std::min(last[i].time_to_close(), interval)});
       last[i] = now;
     }
@@ -154,20 +168,30 @@ void judge_impacts(const std::vector<Sample>& samples, const std::vector<bool>& 
         score.measures.value().penetration ? "" : "and the penetration "));
     return;
   }
-  auto own = infer_closings(motions, samples, [&](const Sample& sample) {
+  std::optional<RestGauge> gauge;
+  if (model->has_lasting_contact) gauge.emplace(model, truth);
+  auto own = infer_closings(motions, gauge, samples, [&](const Sample& sample) {
     stop_if_asked(should_stop);
     return std::span(sample.state);
   });
-  auto control = infer_closings(motions, samples, [&](const Sample& sample) {
+  auto control = infer_closings(motions, gauge, samples, [&](const Sample& sample) {
     stop_if_asked(should_stop);
     return truth.trajectory.sample(std::clamp(sample.time, 0.0, truth.elapsed), Side::after);
   });
+  const ImpactSieve sieve(model, truth);
+  // In the tail of a Zeno sequence nothing is judged, so nothing there needs a warning.
+  const auto is_in_tail = [&](const InferredClosing& each) {
+    return sieve.is_in_tail(each.contact, each.elapsed);
+  };
+  std::erase_if(control, is_in_tail);
   const std::vector<double> phantoms = drop_phantoms(samples, truth.impacts, slack, control, own);
   score.impacts = as_impacts(model, own);
 
-  const std::vector<Closing> found = match_closings(truth.impacts, score.impacts).closings;
+  const std::vector<Impact> expected = sieve.sift(truth.impacts);
+  const std::vector<Impact> inferred = sieve.sift(score.impacts);
+  const std::vector<Closing> found = match_closings(expected, inferred).closings;
   const std::vector<Closing> visible =
-      match_closings(truth.impacts, as_impacts(model, control)).closings;
+      match_closings(expected, as_impacts(model, control)).closings;
   std::vector<double> unjudged;
   for (std::size_t i = 0; i < found.size(); ++i) {
     if (found[i].miss && visible[i].miss) {
@@ -178,7 +202,7 @@ void judge_impacts(const std::vector<Sample>& samples, const std::vector<bool>& 
     }
   }
   ImpactMatch& match = score.measures.value().impacts;
-  match = match_impacts(truth.impacts, score.impacts);
+  match = match_impacts(expected, inferred);
   match.missed -= unjudged.size();
   score.unjudged_impacts = unjudged.size();
   if (!unjudged.empty()) {

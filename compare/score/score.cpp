@@ -105,8 +105,7 @@ void measure_against_truth(const ForeignTrajectory& trajectory, const ScoreOptio
     stop_if_asked(options.should_stop);
     result.rows[i].distance = meter.add(samples[i].time, samples[i].state);
   }
-  result.measures = meter.measures({});
-  result.measures->impacts = {};
+  result.measures = meter.measures();
   judge_impacts(samples, known, end_slack * model.duration(), options.should_stop, result);
   const Sample& last = samples.back();
   if (last.time < (1 - end_slack) * model.duration()) {

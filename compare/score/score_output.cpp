@@ -21,16 +21,24 @@ Table measures_table(const Score& score) {
   const auto count = [&](std::size_t value) {
     return Cell::count(score.impacts_are_measured ? std::optional(value) : std::nullopt);
   };
-  return {{"measure", "value"},
-          {{"terminal error", Cell::rough(score.error)},
-           {"trajectory error", Cell::rough(measures.trajectory_error)},
-           {"largest error of an impact time", Cell::rough(measures.impacts.time_error)},
-           {"resolution of an impact time", Cell::rough(score.impact_time_resolution)},
-           {"missed impacts", count(measures.impacts.missed)},
-           {"extra impacts", count(measures.impacts.extra)},
-           {"impacts not judged", count(score.unjudged_impacts)},
-           {"deepest penetration", Cell::rough(measures.penetration)},
-           {"the reference's own error", Cell::rough(score.truth.floor)}}};
+  Table table{{"measure", "value"},
+              {{"terminal error", Cell::rough(score.error)},
+               {"trajectory error", Cell::rough(measures.trajectory_error)},
+               {"largest error of an impact time", Cell::rough(measures.impacts.time_error)},
+               {"resolution of an impact time", Cell::rough(score.impact_time_resolution)},
+               {"missed impacts", count(measures.impacts.missed)},
+               {"extra impacts", count(measures.impacts.extra)},
+               {"impacts not judged", count(score.unjudged_impacts)},
+               {"deepest penetration", Cell::rough(measures.penetration)},
+               {"the reference's own error", Cell::rough(score.truth.floor)}}};
+  if (!score.model.has_lasting_contact()) return table;
+  const ContactMeasures& contacts = measures.contacts;
+  table.rows.insert(table.rows.end() - 1,
+                    {{"largest error of a closing time", Cell::rough(contacts.closing_time_error)},
+                     {"largest error of a release time", Cell::rough(contacts.release_time_error)},
+                     {"drift of a closed gap", Cell::rough(contacts.drift)},
+                     {"creep while stuck", Cell::rough(contacts.creep)}});
+  return table;
 }
 
 Figure comparison(const Score& score) {
@@ -39,7 +47,7 @@ Figure comparison(const Score& score) {
   Figure figure = trajectory_figure(model, score.truth.solution);
   figure.title = "The trajectory against the reference";
   figure.caption +=
-      "Lines are the reference, and dots the rows of the file. Below: each row's "
+      "Lines are the reference, and dots the rows of the file. At the bottom: each row's "
       "distance from the true path with its jumps filled in.";
   Panel& states = figure.panels.front();
   const double offset = states.lines.front().points.front().x;
@@ -101,6 +109,7 @@ std::string score_json(const Score& score) {
     json["scored_states"].push_back(score.model.state_names()[state]);
   json["unjudged_impacts"] = score.measures ? Json(score.unjudged_impacts) : Json();
   json["impact_time_resolution"] = or_null(score.impact_time_resolution);
+  json.update(to_json(score.measures.value_or(Measures()).contacts));
   if (!score.impacts_are_measured) {
     for (const char* key : {"missed_impacts", "extra_impacts", "impact_count", "unjudged_impacts"})
       json[key] = nullptr;

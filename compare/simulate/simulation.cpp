@@ -62,6 +62,29 @@ Solution not_begun(const Model& model, const MethodOptions& options) {
   return solution;
 }
 
+std::optional<std::string> difference_in_impacts(const Model& model, const Solution& truth,
+                                                 const Solution& solution) {
+  if (solution.impact_count == truth.impact_count) return std::nullopt;
+  if (!model->has_lasting_contact) {
+    return fmt::format("the reference finds {}, not {}", counted(truth.impact_count, "impact"),
+                       solution.impact_count);
+  }
+  // A bounce at the edge of a Zeno tail may fall on either side of it, so two edges must agree.
+  const ImpactSieve narrow(model, truth);
+  const ImpactSieve wide(model, truth, 10 * ImpactSieve::usual_share);
+  const auto count = [](const ImpactSieve& sieve, const Solution& each) {
+    std::size_t closings = 0;
+    for (const Impact& impact : sieve.sift(each.impacts)) closings += impact.contacts.size();
+    return closings;
+  };
+  const std::size_t expected = count(wide, truth);
+  const std::size_t found = count(wide, solution);
+  if (found == expected || count(narrow, solution) == count(narrow, truth)) return std::nullopt;
+  return fmt::format(
+      "apart from the last bounces of Zeno sequences, the reference finds {}, not {}",
+      counted(expected, "impact"), found);
+}
+
 /// No method but the reference can tell by itself that it has lost an impact or a digit.
 void check_against(const Solution& truth, const Model& model, Simulation& simulation) {
   Solution& solution = simulation.result.rounded;
@@ -76,11 +99,15 @@ void check_against(const Solution& truth, const Model& model, Simulation& simula
     warnings.emplace_back("the reference solves this model to its end");
     return;
   }
-  if (solution.impact_count != truth.impact_count) {
-    warnings.push_back(fmt::format("the reference finds {}, not {}",
-                                   counted(truth.impact_count, "impact"), solution.impact_count));
-  }
-  if (solution.k && !solution.tolerance && std::ranges::any_of(truth.impacts, &Impact::coupled)) {
+  if (auto difference = difference_in_impacts(model, truth, solution))
+    warnings.push_back(std::move(*difference));
+  const bool is_flagged = std::ranges::any_of(truth.impacts, &Impact::coupled);
+  if (is_flagged && solution.auxiliary == "impulse") {
+    warnings.emplace_back(
+        "the reference flags an impact, at which contacts are coupled or a slip stops or turns; "
+        "the "
+        "impulse field follows Routh's process, which may differ from Moreau's law there");
+  } else if (is_flagged && solution.k && !solution.tolerance) {
     warnings.emplace_back(
         "coupled contacts close together, and this method does not follow Moreau's law there");
   }

@@ -101,7 +101,7 @@ class RowRunner {
     row_.impact_count = own.impact_count;
     if (!own.completed()) return;
     row_.error = error_of(own);
-    if (meter_) row_.measures = meter_->measures(own.impacts);
+    if (meter_) row_.measures = meter_->measures(&own);
     row_.below_floor = *row_.error <= variant_.truth.floor;
     if (has_diverged(*row_.error)) {
       row_.status = "diverged";

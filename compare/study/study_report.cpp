@@ -15,6 +15,11 @@ namespace {
 constexpr std::size_t most_rows_on_a_screen = 48;
 constexpr std::size_t most_rows_on_a_page = 2000;
 
+bool has_lasting_contact(const Study& study) {
+  return std::ranges::any_of(study.variants,
+                             [](const Variant& each) { return each.model.has_lasting_contact(); });
+}
+
 /// `rows` for a reader, with two digits of each error.
 Table readable(const Study& study, const std::vector<const Row*>& rows, bool with_measures) {
   Table table{{"method", "k", "budget", "tol", "evaluations", "seconds", "error", "worst nearby"}};
@@ -24,6 +29,9 @@ Table readable(const Study& study, const std::vector<const Row*>& rows, bool wit
     table.header.insert(table.header.end(),
                         {"trajectory", "impact time", "missed", "extra", "penetration"});
   }
+  const bool with_contacts = with_measures && has_lasting_contact(study);
+  if (with_contacts)
+    table.header.insert(table.header.end(), {"closing time", "release time", "drift", "creep"});
   table.header.emplace_back("status");
   const auto brief = [](const std::optional<double>& x) {
     return Cell::number(x ? compact(*x) : "");
@@ -41,6 +49,11 @@ Table readable(const Study& study, const std::vector<const Row*>& rows, bool wit
       cells.insert(cells.end(), {Cell::rough(m->trajectory_error),
                                  Cell::rough(m->impacts.time_error), Cell::count(m->impacts.missed),
                                  Cell::count(m->impacts.extra), Cell::rough(m->penetration)});
+    }
+    if (with_contacts && row->measures) {
+      const auto& [closing, release, drift, creep] = row->measures->contacts;
+      for (const auto& value : {closing, release, drift, creep})
+        cells.push_back(Cell::rough(value));
     }
     cells.resize(table.header.size() - 1, Cell::number(""));
     cells.emplace_back(row->below_floor ? row->status + ", below floor" : row->status);

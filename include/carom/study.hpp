@@ -23,11 +23,21 @@ struct ImpactMatch {
   std::size_t missed = 0, extra = 0;
 };
 
+/// How a solution keeps the reference's lasting contacts. Each is the worst over the contacts and
+/// the run, and is missing if the reference has nothing of its kind.
+struct ContactMeasures {
+  /// A true closed stretch that the solution lacks counts with its length.
+  std::optional<double> closing_time_error, release_time_error;
+  std::optional<double> drift;  ///< The size of a gap while the reference has it closed.
+  std::optional<double> creep;  ///< The slip, summed over a stretch in which the reference sticks.
+};
+
 /// The measures of a solution that suit jumps.
 struct Measures {
   std::optional<double> trajectory_error;  ///< From the true path, with its jumps filled in.
   std::optional<double> penetration;       ///< The most negative gap, as a depth, in its own unit.
-  ImpactMatch impacts;
+  ImpactMatch impacts;                     ///< Without the last bounces of each Zeno sequence.
+  ContactMeasures contacts;
 };
 
 /// The size of a path: the norm of its largest state, and the mean norm of its rate in flight.
