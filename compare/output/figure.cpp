@@ -31,6 +31,10 @@ constexpr std::array<Look, 10> looks{{{"0072B2", "solid", 7},
                                       {"0072B2", "(2,6)", 12},
                                       {"D55E00", "solid", 10}}};
 
+/// They differ in grey too.
+constexpr const char* band_colour = "e6e0d4";
+constexpr const char* inner_band_colour = "b9c4cf";
+
 /// A string that gnuplot shows as it is. It runs backquoted text and expands @ before it reads
 /// escapes, so every sign that could mean something is written as an octal escape.
 std::string inert(const std::string& text) {
@@ -92,10 +96,8 @@ class PanelWriter {
     } else {
       say("set lmargin 10\nset rmargin 3");
     }
-    for (const auto& [begin, end] : panel_.bands) {
-      say("set object rect from {},graph 0 to {},graph 1 behind fc rgb '#e6e0d4' fs solid noborder",
-          begin, end);
-    }
+    draw_bands(panel_.bands, band_colour);
+    draw_bands(panel_.inner_bands, inner_band_colour);
     if (shows_floor) draw_floor(*panel_.floor);
     draw_guides();
     draw_lines();
@@ -113,6 +115,13 @@ class PanelWriter {
     range.add_margins(axis.logarithmic, 0.04);
     if (axis.logarithmic) say("set logscale {0}\nset {0}tics ({1})", name, decade_marks(range));
     say("set {}range [{}:{}]", name, range.low, range.high);
+  }
+
+  void draw_bands(const std::vector<std::pair<double, double>>& bands, const char* colour) {
+    for (const auto& [begin, end] : bands) {
+      say("set object rect from {},graph 0 to {},graph 1 behind fc rgb '#{}' fs solid noborder",
+          begin, end, colour);
+    }
   }
 
   void draw_floor(double floor) {
@@ -163,10 +172,13 @@ class PanelWriter {
       parts.push_back(fmt::format("$data{} using 1:2:4:5 with xerrorbars lc rgb '#{}' ps 0 notitle",
                                   blocks_.size() - 1, looks.at(line.look % looks.size()).colour));
     }
-    if (!panel_.bands.empty() && !panel_.band_label.empty()) {
-      parts.push_back("keyentry with boxes fc rgb '#e6e0d4' fs solid noborder title " +
-                      inert(panel_.band_label));
-    }
+    const auto add_key = [&](const std::string& label, const char* colour) {
+      if (label.empty()) return;
+      parts.push_back(fmt::format("keyentry with boxes fc rgb '#{}' fs solid noborder title {}",
+                                  colour, inert(label)));
+    };
+    if (!panel_.bands.empty()) add_key(panel_.band_label, band_colour);
+    if (!panel_.inner_bands.empty()) add_key(panel_.inner_band_label, inner_band_colour);
     say("{} {}", panel_.z ? "splot" : "plot", fmt::join(parts, ", \\\n  "));
   }
 

@@ -45,6 +45,8 @@ struct Panel {
   std::vector<Line> lines;
   std::vector<std::pair<double, double>> bands;  ///< Ranges of x to shade.
   std::string band_label;
+  std::vector<std::pair<double, double>> inner_bands;  ///< Shaded darker, over those.
+  std::string inner_band_label;
   std::vector<double> slopes;   ///< Guides, on logarithmic axes.
   std::optional<double> floor;  ///< The reference's own error; drawn if the lines come near it.
 };

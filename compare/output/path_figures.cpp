@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "compare/measure/stretches.hpp"
 #include "compare/output/table.hpp"
 
 namespace carom::compare {
@@ -11,22 +12,86 @@ constexpr std::size_t points_per_line = 1200;  // two for each pixel
 constexpr std::size_t most_lines = 6;
 constexpr std::size_t most_bands = 600;  // more are thinner than a pixel
 
-Panel states_panel(const Model& model, const Trajectory<double>& path, const char* label,
-                   double offset) {
-  Panel panel{.x = {label}, .y = {"state"}};
+constexpr std::size_t most_force_panels = 3;
+
+std::vector<Sample> samples_to_draw(const Trajectory<double>& path) {
   std::vector<Sample> samples = samples_of(path, points_per_line);
   // With thousands of jumps, even their two sides are more than a picture can hold.
   if (const std::size_t stride = samples.size() / (8 * points_per_line) | 1U; stride > 1) {
     std::size_t index = 0;
     std::erase_if(samples, [&](const Sample&) { return index++ % stride != 0; });
   }
+  return samples;
+}
+
+Panel states_panel(const Model& model, const Trajectory<double>& path, const char* label,
+                   double offset) {
+  Panel panel{.x = {label}, .y = {"state"}};
+  const std::vector<Sample> samples = samples_to_draw(path);
   for (const std::size_t i : shown_states(model)) {
     panel.lines.push_back(line_of(samples, i, model.state_names()[i], panel.lines.size(), offset));
   }
   return panel;
 }
 
+/// Their union. Those that are less than a pixel apart are joined, which also bounds their number.
+std::vector<std::pair<double, double>> bands_of(std::vector<Stretch> stretches, double duration,
+                                                double offset) {
+  const double pixel = duration / static_cast<double>(most_bands);
+  std::vector<std::pair<double, double>> bands;
+  for (const auto& [begin, end] : joined(std::move(stretches), pixel))
+    bands.emplace_back(offset + begin, offset + end);
+  return bands;
+}
+
+void shade_contacts(const ContactStretches& stretches, double duration, double offset,
+                    Panel& panel) {
+  panel.bands = bands_of(stretches.closed, duration, offset);
+  panel.band_label = "closed";
+  panel.inner_bands = bands_of(stretches.stuck, duration, offset);
+  panel.inner_band_label = "stuck";
+}
+
+/// Shades the last panel, and adds one with the forces of each of the first contacts that close.
+void add_contacts(const Model& model, const Solution& solution, double offset, Figure& figure) {
+  const std::vector<ContactStretches> stretches = stretches_of(model, solution);
+  ContactStretches any;
+  for (const auto& [closed, stuck] : stretches) {
+    any.closed.insert(any.closed.end(), closed.begin(), closed.end());
+    any.stuck.insert(any.stuck.end(), stuck.begin(), stuck.end());
+  }
+  if (any.closed.empty()) return;
+  shade_contacts(any, solution.elapsed, offset, figure.panels.back());
+  figure.caption += "The states in physical time are shaded where a contact is closed";
+  figure.caption += any.stuck.empty() ? ". " : ", and darker where one is stuck. ";
+  if (solution.force_path.empty()) return;
+
+  const std::vector<Sample> samples = samples_to_draw(solution.force_path);
+  const Axis time = figure.panels.back().x;
+  std::size_t closing = 0;
+  for (std::size_t i = 0, column = 0; i < stretches.size(); ++i) {
+    const Contact& contact = model->contacts[i];
+    const std::size_t first = std::exchange(column, column + 1 + contact.tangents.size());
+    if (stretches[i].closed.empty() || ++closing > most_force_panels) continue;
+    Panel& panel = figure.panels.emplace_back(Panel{time, {"force at " + contact.name}});
+    for (std::size_t part = 0; part <= contact.tangents.size(); ++part)
+      panel.lines.push_back(
+          line_of(samples, first + part, force_name(contact, part), part, offset));
+    shade_contacts(stretches[i], solution.elapsed, offset, panel);
+  }
+  figure.caption += "Each panel of forces has the shading of its own contact, and no impulses. ";
+  if (closing > most_force_panels) {
+    figure.caption += fmt::format("The forces of {} of the {} contacts that close are shown. ",
+                                  most_force_panels, closing);
+  }
+}
+
 }  // namespace
+
+std::string force_name(const Contact& contact, std::size_t part) {
+  if (part == 0) return "normal";
+  return contact.tangents.size() > 1 ? fmt::format("friction_{}", part) : "friction";
+}
 
 std::vector<Sample> samples_of(const Trajectory<double>& path, std::size_t count) {
   std::vector<Sample> samples;
@@ -107,6 +172,7 @@ Figure trajectory_figure(const Model& model, const Solution& solution) {
   figure.panels.push_back(states_panel(model, solution.trajectory,
                                        is_late ? "physical time t - start_time" : "physical time t",
                                        is_late ? 0 : start));
+  add_contacts(model, solution, is_late ? 0 : start, figure);
   if (model.size() > most_lines) {
     figure.caption += fmt::format("{} of the {} states are shown. ", most_lines, model.size());
   }

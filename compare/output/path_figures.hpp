@@ -26,7 +26,11 @@ std::vector<std::size_t> shown_states(const Model& model);
 /// The frozen phases of a solution, as bands.
 void shade_frozen_phases(const Solution& solution, Panel& panel);
 
-/// The states in pseudo time, if the solution has one, above the states in physical time.
+/// Part 0 of a contact's force is "normal". The others are "friction", numbered for a round cone.
+std::string force_name(const Contact& contact, std::size_t part);
+
+/// The states in pseudo time, if the solution has one, above the states in physical time, above the
+/// forces of lasting contacts.
 Figure trajectory_figure(const Model& model, const Solution& solution);
 
 }  // namespace carom::compare

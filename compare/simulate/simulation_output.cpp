@@ -71,10 +71,20 @@ Table impact_table(const Simulation& simulation, std::size_t ends) {
   return table;
 }
 
-Table trajectory_table(const Model& model, const Solution& solution) {
+std::vector<std::string> force_columns(const Model& model) {
+  std::vector<std::string> columns;
+  for (const Contact& contact : model->contacts) {
+    for (std::size_t part = 0; part <= contact.tangents.size(); ++part)
+      columns.push_back(contact.name + "_" + force_name(contact, part));
+  }
+  return columns;
+}
+
+Table path_table(const Model& model, const Trajectory<double>& path,
+                 const std::vector<std::string>& columns) {
   Table table{{"t"}};
-  table.header.insert(table.header.end(), model.state_names().begin(), model.state_names().end());
-  for (const Sample& sample : samples_of(solution.trajectory, samples_in_csv)) {
+  table.header.insert(table.header.end(), columns.begin(), columns.end());
+  for (const Sample& sample : samples_of(path, samples_in_csv)) {
     auto& cells = table.rows.emplace_back(1, Cell::exact(physical_time(model, sample.time)));
     for (const double value : sample.state) cells.push_back(Cell::exact(value));
   }
@@ -98,10 +108,12 @@ std::string headline(const Simulation& simulation) {
 Report simulation_report(const Simulation& simulation) {
   constexpr std::size_t most_rows = 200;
   const Solution& solution = simulation.solution();
-  Report report{simulation.model.name(), headline(simulation)};
-  report.files = {{"results.json", simulation_json(simulation)},
-                  {"trajectory.csv", to_csv(trajectory_table(simulation.model, solution))},
-                  {"impacts.csv", to_csv(impact_table(simulation, 0))}};
+  const Model& model = simulation.model;
+  Report report{model.name(), headline(simulation)};
+  report.files = {
+      {"results.json", simulation_json(simulation)},
+      {"trajectory.csv", to_csv(path_table(model, solution.trajectory, model.state_names()))},
+      {"impacts.csv", to_csv(impact_table(simulation, 0))}};
   std::vector<std::string> warnings = solution.warnings;
   if (!solution.completed()) warnings.insert(warnings.begin(), solution.message);
   report.add(Report::List{warnings, true});
@@ -113,6 +125,10 @@ Report simulation_report(const Simulation& simulation) {
   if (simulation.model.has_lasting_contact()) {
     report.files.push_back({"events.csv", to_csv(event_table(simulation, 0))});
     report.add(Report::Folded{"Events", event_table(simulation, most_rows / 2)});
+  }
+  if (!solution.force_path.empty()) {
+    report.files.emplace_back("forces.csv",
+                              to_csv(path_table(model, solution.force_path, force_columns(model))));
   }
   report.add_how_to_repeat(simulation.repeat, simulation.model.source().text);
   return report;

@@ -32,7 +32,8 @@ std::string simulation_summary(const Simulation& simulation);
 std::string simulation_json(const Simulation& simulation);
 
 /// Writes results.json, trajectory.csv, impacts.csv, a figure and report.html, and returns as
-/// `save_study` does. The path is in them only if the run had Keep::trajectory.
+/// `save_study` does. Lasting contact adds events.csv and forces.csv. The path and the forces
+/// are in them only if the run had Keep::trajectory.
 std::vector<std::string> save_simulation(const Simulation& simulation,
                                          const std::filesystem::path& folder);
 
