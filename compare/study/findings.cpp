@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compare/measure/stretches.hpp"
 #include "compare/output/table.hpp"
 
 namespace carom::compare {
@@ -139,6 +140,16 @@ std::string cheapest_sentence(double target, std::vector<MethodFinding> findings
   return text + ".";
 }
 
+std::string impacts_in_words(const Variant& variant) {
+  const Solution& truth = variant.truth.solution;
+  const ImpactSieve sieve(variant.model, truth);
+  const std::size_t limits = sieve.all_tails().size();
+  if (limits == 0) return counted(truth.impact_count, "impact");
+  return fmt::format("{} apart from the last bounces of {}",
+                     counted(sieve.sift(truth.impacts).size(), "impact"),
+                     counted(limits, "Zeno sequence"));
+}
+
 }  // namespace
 
 Findings findings_of(const Study& study) {
@@ -165,8 +176,7 @@ Findings findings_of(const Study& study) {
   if (auto sentence = best_k_sentence(study, curves)) sentences.push_back(std::move(*sentence));
   sentences.push_back(cheapest_sentence(study.options.target.value(), findings.methods));
   sentences.push_back(fmt::format("The reference has {}, and its own error is about {:.0e}.",
-                                  counted(variant.truth.solution.impact_count, "impact"),
-                                  variant.truth.floor));
+                                  impacts_in_words(variant), variant.truth.floor));
   return findings;
 }
 

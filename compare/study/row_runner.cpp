@@ -29,6 +29,24 @@ Spread spread_of(std::vector<double> values) {
   return {values.at(0), (values[(count - 1) / 2] + values[count / 2]) / 2, values.back()};
 }
 
+/// tau_f. Under the impulse field the clock also slows down while a contact carries a force, by a
+/// factor that has no formula, so it is measured. If that fails, the runs still need a step.
+double pseudo_span(const Variant& variant, double k, const StudyOptions& options) {
+  const Solution& truth = variant.truth.solution;
+  if (timefreeze::uses_impulses(variant.model, options.auxiliary)) {
+    const Solution located = timefreeze::solve(
+        variant.model, {.scheme = timefreeze::Scheme::located,
+                        .k = k,
+                        .auxiliary = options.auxiliary,
+                        .run = {.keep = Keep::final_state,
+                                .max_steps = least_step_limit + overspending * truth.steps,
+                                .should_stop = options.should_stop}});
+    stop_if_interrupted(located);
+    if (located.completed()) return located.pseudo.value().final_pseudo_time;
+  }
+  return timefreeze::pseudo_duration(variant.model, k, truth.impacts);
+}
+
 class RowRunner {
  public:
   RowRunner(const Study& study, Row& row, Backend backend)
@@ -44,10 +62,8 @@ class RowRunner {
       row.status = "not_applicable";
       row.message = *reason;
     } else {
-      span_ = method_.stiffness == Stiffness::frozen && row.budget
-                  ? timefreeze::pseudo_duration(variant_.model, row.k.value(),
-                                                variant_.truth.solution.impacts)
-                  : variant_.model.duration();
+      const bool freezes = method_.stiffness == Stiffness::frozen && row.budget;
+      span_ = freezes ? pseudo_span(variant_, row.k.value(), options_) : variant_.model.duration();
     }
   }
 

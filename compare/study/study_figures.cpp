@@ -39,6 +39,7 @@ class StudyFigures {
     figures.push_back(trajectory());
     if (!options_.errors_only)
       figures.insert(figures.end(), {error_against_seconds(), jump_measures()});
+    if (Figure figure = contact_measures(); figure.has_points()) figures.push_back(figure);
     for (std::size_t i = 0; i < options_.sweeps.size(); ++i) figures.push_back(sweep(i));
     return figures;
   }
@@ -48,6 +49,10 @@ class StudyFigures {
     return options_.methods[curve.method].name;
   }
   static bool has_budgets(const Curve& curve) { return curve.rows.back()->budget.has_value(); }
+  bool uses_impulses() const {
+    return timefreeze::uses_impulses(variant_.model, options_.auxiliary);
+  }
+  const char* k_label() const { return uses_impulses() ? "k" : "stiffness k"; }
   double clipped(double error) const { return std::max(error, floor_); }
 
   std::string label_of(const Curve& curve) const {
@@ -131,23 +136,29 @@ class StudyFigures {
   }
 
   Figure error_against_k() const {
-    Panel panel = error_panel("stiffness k");
+    Panel panel = error_panel(k_label());
     panel.slopes = {-0.5, 0.5};
     add_lines_against_k(panel, [&](const Curve& curve) {
       return has_budgets(curve) && curve.reaches_finest ? clipped(curve.final_error())
                                                         : gap_in_line;
     });
+    const char* const reason =
+        uses_impulses()
+            ? "For the impulse field k is an acceleration: a small one spends the steps on "
+              "long frozen phases, and a large one kicks a closed contact in each step."
+            : "A soft spring spends the steps on long frozen phases, and a stiff one is not "
+              "resolved.";
     return {"error-stiffness",
             "Error against k at a fixed budget",
-            fmt::format("The methods with equal steps, at {}. A soft spring spends the "
-                        "steps on long frozen phases, and a stiff one is not resolved. {}",
-                        counted(std::ranges::max(options_.budgets), "evaluation"), envelope_note()),
+            fmt::format("The methods with equal steps, at {}. {} {}",
+                        counted(std::ranges::max(options_.budgets), "evaluation"), reason,
+                        envelope_note()),
             {panel}};
   }
 
   Figure cost_against_k() const {
     const double target = options_.target.value();
-    Panel panel{.x = {"stiffness k", true},
+    Panel panel{.x = {k_label(), true},
                 .y = {fmt::format("evaluations for an error of {}", compact(target)), true}};
     add_lines_against_k(
         panel, [&](const Curve& curve) { return curve.cost_of(target).value_or(gap_in_line); });
@@ -191,22 +202,50 @@ class StudyFigures {
             {path, times}};
   }
 
+  Figure contact_measures() const {
+    Figure figure{"contact-measures", "Measures of the lasting contacts",
+                  "Single runs. Drift is the size of a gap while the reference has it closed, and "
+                  "creep the slip that adds up while the reference sticks. Zeros are left out."};
+    for (const auto& [label, measure] :
+         {std::pair("largest error of a closing time", &ContactMeasures::closing_time_error),
+          {"largest error of a release time", &ContactMeasures::release_time_error},
+          {"drift", &ContactMeasures::drift},
+          {"creep", &ContactMeasures::creep}}) {
+      Panel panel{.x = {"evaluations of the right-hand side", true}, .y = {label, true}};
+      for (const Curve* curve : best_) {
+        Line& line =
+            panel.lines.emplace_back(Line{label_of(*curve), Stroke::marked_line, curve->method});
+        for (const Row* row : curve->rows) {
+          if (!row->measures) continue;
+          line.points.push_back({static_cast<double>(row->evaluations),
+                                 (row->measures->contacts.*measure).value_or(gap_in_line)});
+        }
+      }
+      figure.panels.push_back(std::move(panel));
+    }
+    return figure;
+  }
+
   Figure trajectory() const {
     constexpr std::size_t most_impacts = 12;  // more frozen phases blur into one band
     const Solution& truth = variant_.truth.solution;
     Model model = variant_.model;
     if (timefreeze::obstacle(model)) return trajectory_figure(model, truth);
-    const bool is_cut =
-        truth.impacts.size() > most_impacts && truth.impacts[most_impacts].elapsed > 0;
+    // A Zeno sequence has more, and what follows it is what there is to see.
+    const bool is_cut = truth.events.empty() && truth.impacts.size() > most_impacts &&
+                        truth.impacts[most_impacts].elapsed > 0;
     if (is_cut) {
       model = with_duration(model, std::midpoint(truth.impacts[most_impacts - 1].elapsed,
                                                  truth.impacts[most_impacts].elapsed));
     }
     const Solution solution = timefreeze::solve(
-        model, {.scheme = timefreeze::Scheme::located,
-                .k = model->stiffness.value_or(options_.ks[options_.ks.size() / 2]),
-                .auxiliary = options_.auxiliary,
-                .run = {.keep = Keep::trajectory, .max_impacts = 1000}});
+        model,
+        {.scheme = timefreeze::Scheme::located,
+         .k = uses_impulses() ? timefreeze::default_k(model, options_.auxiliary)
+                              : model->stiffness.value_or(options_.ks[options_.ks.size() / 2]),
+         .auxiliary = options_.auxiliary,
+         .run = {.keep = Keep::trajectory,
+                 .max_impacts = 1000 + (is_cut ? 0 : 2 * truth.impact_count)}});
     Figure figure = trajectory_figure(model, solution);
     if (is_cut)
       figure.caption += fmt::format("Up to impact {} of {}. ", most_impacts, truth.impact_count);

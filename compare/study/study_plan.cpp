@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <numbers>
+#include <set>
 
+#include "compare/measure/stretches.hpp"
 #include "compare/methods/method.hpp"
 #include "lib/base/ascii.hpp"
 #include "lib/base/error.hpp"
@@ -20,13 +22,37 @@ constexpr int most_runs_per_row = 1000;
 
 double power_of_ten(double exponent) { return read_formatted(fmt::format("1e{:.0f}", exponent)); }
 
-std::vector<double> default_ks(const Variant& variant, bool only_one) {
+/// Without the last bounces of Zeno sequences, which no equal steps resolve.
+std::size_t separate_impacts(const Variant& variant) {
+  const Solution& truth = variant.truth.solution;
+  return ImpactSieve(variant.model, truth).sift(truth.impacts).size();
+}
+
+/// The impulse field's k is an acceleration. Below the model's own, the frozen phases take most of
+/// the steps; above it, each step kicks a closed contact harder. A spring needs the larger ones.
+std::vector<double> default_impulse_ks(const Model& model, const StudyOptions& options,
+                                       double best_decade_of_spring) {
+  const double own = timefreeze::default_k(model, options.auxiliary);
+  if (!options.sweeps.empty()) return {own};
+  constexpr int decades_each_way = 2;
+  const int centre = static_cast<int>(std::round(std::log10(own)));
+  std::set<double> ks;
+  for (int i = -decades_each_way; i <= decades_each_way; ++i) ks.insert(power_of_ten(centre + i));
+  if (model->stiffness == own) ks.insert(own);
+  if (std::ranges::count(options.methods, Stiffness::compliant, &Method::stiffness) > 0)
+    ks.insert({power_of_ten(best_decade_of_spring + 1), power_of_ten(best_decade_of_spring + 3)});
+  return {ks.begin(), ks.end()};
+}
+
+std::vector<double> default_ks(const Variant& variant, const StudyOptions& options) {
   // The best k is usually near the one whose frozen phase is a third of a flight: a softer spring
   // wastes steps on the frozen phases, and a stiffer one is not resolved.
-  const double flights = static_cast<double>(variant.truth.solution.impact_count + 1);
+  const double flights = static_cast<double>(separate_impacts(variant) + 1);
   const double flight = variant.model.duration() / flights;
   const double centre = std::round(2 * std::log10(3 * std::numbers::pi / flight));
-  if (only_one) return {variant.model->stiffness.value_or(power_of_ten(centre))};
+  if (timefreeze::uses_impulses(variant.model, options.auxiliary))
+    return default_impulse_ks(variant.model, options, centre);
+  if (!options.sweeps.empty()) return {variant.model->stiffness.value_or(power_of_ten(centre))};
   constexpr int decades_each_way = 3;
   std::vector<double> ks;
   for (int i = -decades_each_way; i <= decades_each_way; ++i)
@@ -42,7 +68,7 @@ std::vector<std::size_t> default_budgets(const Variant& variant) {
   // so large that this would take many minutes.
   constexpr std::size_t few_impacts = 10;
   constexpr std::size_t most_work = 10'000'000;  // evaluations times states, in one run
-  std::size_t top = variant.truth.solution.impact_count <= few_impacts ? 100'000 : 1'000'000;
+  std::size_t top = separate_impacts(variant) <= few_impacts ? 100'000 : 1'000'000;
   while (top > 10'000 && top * variant.model.size() > most_work) top /= 10;
   std::vector<std::size_t> budgets;
   for (std::size_t budget = top / 1000; budget < top; budget *= 10) {
@@ -115,13 +141,17 @@ std::vector<Overrides> combinations(const std::vector<Sweep>& sweeps) {
 
 void choose_defaults(const Variant& variant, StudyOptions& options) {
   if (options.methods.empty()) {
+    // A sweep has one k, which cannot be both an acceleration and a stiffness.
+    const bool suits_spring = options.sweeps.empty() || !options.ks.empty() ||
+                              !timefreeze::uses_impulses(variant.model, options.auxiliary);
     for (const char* name :
          {"freeze-euler", "freeze-rk4", "freeze-located", "spring-rk4", "moreau", "event-dopri5"}) {
       const Method& method = method_named(name);
+      if (method.stiffness == Stiffness::compliant && !suits_spring) continue;
       if (!obstacle_for(method, variant.model)) options.methods.push_back(method);
     }
   }
-  if (options.ks.empty()) options.ks = default_ks(variant, !options.sweeps.empty());
+  if (options.ks.empty()) options.ks = default_ks(variant, options);
   if (options.budgets.empty()) options.budgets = default_budgets(variant);
   if (options.tolerances.empty()) options.tolerances = {1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13};
   if (!options.target) {
