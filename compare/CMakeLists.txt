@@ -69,8 +69,10 @@ add_library(carom_compare STATIC
   study/study.cpp
   study/study_plan.cpp
   study/study_schedule.cpp
+  verify/agreement.cpp
   verify/assumption.cpp
   verify/conclusion.cpp
+  verify/extension.cpp
   verify/incoming.cpp
   verify/scales.cpp
   verify/standard.cpp

@@ -18,8 +18,30 @@ constexpr const char* statement =
     "incoming state behind the surface and first back to it at Gamma(x-) (Assumption 1), then the "
     "solution y(tau) of the time-frozen system, without its frozen phases, is the solution with "
     "jumps: x(t(tau)) = R y(tau).";
+constexpr const char* extended_statement =
+    "This goes beyond Theorem 1 of Nurkanović, Sartor, Albrecht and Diehl, which covers separate "
+    "impacts, finitely many, under a field that satisfies its Assumption 1. The impulse field does "
+    "not go behind the surface, so that assumption is not checked. What is checked is the "
+    "theorem's "
+    "conclusion for this extension: that the solution y(tau) of the time-frozen system, without "
+    "its "
+    "frozen phases, is the reference's solution, x(t(tau)) = R y(tau). Of the last bounces of a "
+    "Zeno sequence only the time of their end is compared. At a flagged impact the field follows "
+    "Routh's process, which may differ from Moreau's law; a difference that begins there leaves "
+    "the "
+    "model unverified, and refutes nothing.";
 constexpr const char* caveat = "This is numerical evidence for the given model, and not a proof.";
 constexpr const char* no_text = "The model was built in C++, so it has no text to identify it by";
+
+bool is_extension(const Verification& verification) { return !verification.beyond_theorem.empty(); }
+
+const char* statement_of(const Verification& verification) {
+  return is_extension(verification) ? extended_statement : statement;
+}
+
+const char* subject_of(const Verification& verification) {
+  return is_extension(verification) ? "Time-freezing beyond Theorem 1" : "Theorem 1";
+}
 
 std::vector<const Check*> shown_checks(const Verification& verification) {
   std::vector<const Check*> shown;
@@ -39,11 +61,11 @@ std::string latex_table(const Verification& verification) {
   }
   return fmt::format(
       "\\begin{{table}}\n  \\centering\\footnotesize\n"
-      "  \\caption{{Theorem 1 on the model {}: {}. {}}}\n"
+      "  \\caption{{{} on the model {}: {}. {}}}\n"
       "  \\begin{{tabular}}{{p{{0.32\\linewidth}}rrrrl}}\n    \\hline\n"
       "    Condition & $k$ & Digits & Value & Threshold & Passes \\\\\n    \\hline\n{}    \\hline\n"
       "  \\end{{tabular}}\n\\end{{table}}\n",
-      latex_escaped(verification.model.name()),
+      subject_of(verification), latex_escaped(verification.model.name()),
       latex_escaped(std::string(name_of(verification.verdict))), caveat, rows);
 }
 
@@ -61,10 +83,12 @@ std::string bibtex_entry(const Verification& verification) {
   const auto hash = hash_of(verification.model);
   return fmt::format(
       "@misc{{carom-{:.8},\n  author = {{{{The Carom authors}}}},\n"
-      "  title = {{Numerical verification of the time-freezing theorem on the model {{{}}}}},\n"
+      "  title = {{Numerical verification of {} on the model {{{}}}}},\n"
       "  howpublished = {{Carom {}, commit {}}},\n"
       "  note = {{Verdict: {}. {}}}\n}}\n",
-      hash.value_or("verified"), latex_escaped(verification.model.name()), version(), commit(),
+      hash.value_or("verified"),
+      is_extension(verification) ? "time-freezing beyond its theorem" : "the time-freezing theorem",
+      latex_escaped(verification.model.name()), version(), commit(),
       latex_escaped(std::string(name_of(verification.verdict))),
       hash ? "Model SHA-256: " + *hash : no_text);
 }
@@ -118,9 +142,26 @@ Figure stiffness_figure(const Verification& verification) {
                         {"stiffness k", true}, {"relative discrepancy", true}, lines);
 }
 
+void add_extension(const Verification& verification, Report& report) {
+  report.add(Report::Paragraph{"Of what this run has, the theorem does not cover:"});
+  report.add(Report::List{verification.beyond_theorem});
+  if (verification.checks.empty()) return;
+  report.add(Report::Heading{"The checks"});
+  report.add(Report::Paragraph{
+      "Differences are relative to the size of each state, or to the duration. They must be within "
+      "half of the digits. The trajectories are compared after rounding them to double."});
+  report.add(checks_table(verification));
+  report.add(profile_figure(
+      {"discrepancy", "The discrepancy along the trajectory",
+       "The distance of R y(tau) from x(t(tau)), in double. Points where it is zero are left out."},
+      {"time since the start"}, {"relative discrepancy", true},
+      lines_of(verification.discrepancy_over_time, Stroke::marks)));
+}
+
 Report verification_report(const Verification& verification) {
   const Model& model = verification.model;
-  Report report{fmt::format("Theorem 1 on {}: {}", model.name(), name_of(verification.verdict)),
+  Report report{fmt::format("{} on {}: {}", subject_of(verification), model.name(),
+                            name_of(verification.verdict)),
                 caveat};
   report.files = {{"certificate.json", verification_json(verification)},
                   {"table.tex", latex_table(verification)},
@@ -128,8 +169,10 @@ Report verification_report(const Verification& verification) {
   report.add(Report::Paragraph{verification.reason + "."});
   report.add(Report::List{verification.warnings, true});
   report.add(Report::Heading{"The statement"});
-  report.add(Report::Paragraph{statement});
-  if (!verification.checks.empty()) {
+  report.add(Report::Paragraph{statement_of(verification)});
+  if (is_extension(verification)) {
+    add_extension(verification, report);
+  } else if (!verification.checks.empty()) {
     report.add(Report::Heading{"The checks"});
     report.add(Report::Paragraph{
         "Differences are relative to the scale of each state. One that is due to rounding must "
@@ -215,7 +258,7 @@ std::string verification_json(const Verification& verification) {
   json.update({{"verdict", name_of(verification.verdict)},
                {"reason", verification.reason},
                {"max_error", or_null(verification.max_error)},
-               {"statement", statement},
+               {"statement", statement_of(verification)},
                {"caveat", caveat},
                {"warnings", verification.warnings},
                {"k", verification.k},
@@ -229,7 +272,8 @@ std::string verification_json(const Verification& verification) {
                {"compiler", compiler()},
                {"repeat", or_null(verification.repeat)},
                {"model", model},
-               {"checks", checks}});
+               {"checks", checks},
+               {"beyond_theorem", verification.beyond_theorem}});
   return to_string(json);
 }
 

@@ -7,6 +7,7 @@
 #include "carom/reference.hpp"
 #include "compare/output/repeat.hpp"
 #include "compare/output/table.hpp"
+#include "compare/verify/extension.hpp"
 #include "compare/verify/thresholds.hpp"
 #include "lib/base/error.hpp"
 #include "lib/run/decimal.hpp"
@@ -36,13 +37,18 @@ class Verifier {
   Verifier(const Model& model, const VerifyOptions& options, const Adjustment& adjust)
       : model_(model), options_(options), adjust_(adjust), result_{model} {
     result_.seed = options.seed;
-    result_.k = options.k.value_or(timefreeze::default_stiffness(model));
+    result_.k = options.k.value_or(timefreeze::default_k(model, options.auxiliary));
   }
 
   Verification run() {
     result_.repeat = verify_command(model_, options_, result_.k);
     try {
-      if (is_applicable()) decide();
+      if (!model_->contacts.empty() && timefreeze::uses_impulses(model_, options_.auxiliary)) {
+        system_for(result_.k);  // refuses what the field cannot do
+        verify_extension(options_, result_);
+      } else if (is_applicable()) {
+        decide();
+      }
     } catch (const Interruption&) {
       // The checks that were made might all pass, and would then read as a verdict.
       return {.model = model_,

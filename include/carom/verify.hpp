@@ -77,6 +77,10 @@ struct Verification {
   // At `k`, for the finer and then the coarser precision.
   std::vector<Profile> discrepancy_over_time;  ///< Between the two solutions, by elapsed time.
   std::vector<Profile> miss_over_speed;        ///< Of the restitution map, by incoming speed.
+
+  /// What the run has that Theorem 1 does not cover, such as "friction". Unless it is empty, the
+  /// verdict is only on the theorem's conclusion, for the impulse field.
+  std::vector<std::string> beyond_theorem;
 };
 
 /// Throws InputError for options out of range.
