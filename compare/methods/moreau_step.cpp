@@ -212,7 +212,9 @@ std::optional<bool> MoreauJeanStep::update_impulses(const State& x) {
     });
   });
   std::swap(impulses_, next_impulses_);
-  constexpr double settled = 1e-9;  // relative; far below the O(h) of an impact
+  constexpr double usually_settled = 1e-9;  // relative; far below the O(h) of an impact
+  constexpr double change_per_doubt = 100;  // another solve would sweep on, and move them this far
+  const double settled = std::max(usually_settled, change_per_doubt * solver_.doubt());
   bool is_settled = true;
   for (std::size_t q = 0; q < count_; ++q) {
     const double size = std::abs(x[count_ + q]) + kick_size_[q];

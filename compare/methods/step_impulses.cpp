@@ -14,8 +14,11 @@ namespace {
 
 /// The residual that is sought: a little above the rounding of a long row.
 constexpr double sought_residual = 1e-12;
-/// Nearly redundant contacts can keep it higher. This is still below the error of a step.
+/// Nearly redundant contacts can keep it higher, and a wedge that has only just no solution higher
+/// still. Both are shares of one step's impulses, so they stay far below the scheme's own error.
 constexpr double tolerable_residual = 1e-7;
+constexpr double residual_of_a_wedge = 1e-4;
+constexpr int sweeps_that_show_a_wedge = 300;
 
 /// One try: sweeps, and then Newton's method from where they have got to.
 struct ImpulseAttempt {
@@ -56,7 +59,8 @@ bool ImpulseSolver::is_still(std::size_t row, const Vector& impulses) const {
   constexpr double rows_in_a_dependence = 8;  // a redundant row sums the residuals of others
   const auto [value, from_impulses] = speed(row, impulses);
   return std::abs(value) <=
-         rows_in_a_dependence * (tolerable_residual * from_impulses + problem_.noise[row]);
+         rows_in_a_dependence *
+             (std::max(tolerable_residual, doubt_) * from_impulses + problem_.noise[row]);
 }
 
 void ImpulseSolver::set_diagonal() {
@@ -120,7 +124,7 @@ bool ImpulseSolver::solve_without_friction(Vector& p) const {
   w.reserve(p.size());
   for (const ImpulseProblem::Row& row : problem_.w) w.emplace_back(row.begin(), row.end());
   auto exact = Complementarity<double>(w, problem_.b, Precision<double>().rounding()).solve();
-  // A row that is redundant but for rounding can give impulses that are huge, and all noise.
+  // Rounding can mislead it where rows are redundant.
   if (!exact || !(residual(*exact) <= tolerable_residual)) return false;
   p = std::move(*exact);
   return true;
@@ -188,38 +192,45 @@ bool ImpulseSolver::take_newton_step(double regularisation, Vector& p) const {
   return step.allFinite();
 }
 
-bool ImpulseSolver::iterate(Vector& p) const {
-  // Impulses that cancel each other can grow without bound where there is no solution, and any
-  // residual is small beside them. A true solution is this large only with W singular to rounding.
+bool ImpulseSolver::iterate(Vector& p) {
+  // Where there is no solution, impulses that cancel each other grow without bound, and any
+  // residual is small beside them. So it must also be small beside the speeds that came in.
   constexpr double most_amplification = 1e6;
-  const auto size_of = [&](const auto& impulse) {
+  constexpr double most_unmet_share = 1e-2;
+  double incoming = 0;
+  for (std::size_t row = 0; row < p.size(); ++row)
+    incoming = std::max(incoming, std::abs(problem_.b[row]) / std::sqrt(diagonal_[row]));
+  const auto amplification = [&](const Vector& impulses) {
     double largest = 0;
     for (std::size_t row = 0; row < p.size(); ++row)
-      largest = std::max(largest, std::abs(impulse(row)) * std::sqrt(diagonal_[row]));
-    return largest;
+      largest = std::max(largest, std::abs(impulses[row]) * std::sqrt(diagonal_[row]));
+    return largest / incoming;
   };
-  const double bound = most_amplification *
-                       size_of([&](std::size_t row) { return problem_.b[row] / diagonal_[row]; });
   for (const auto& [sweeps, relaxation, regularisation] : impulse_attempts) {
+    doubt_ = 0;
     for (int i = 0; i < sweeps; ++i) {
       sweep(relaxation, p);
       if (residual(p) <= sought_residual) return true;
     }
     Vector trial = p;
     for (int i = 0; i < newton_steps_per_attempt && take_newton_step(regularisation, trial); ++i) {
-      if (size_of([&](std::size_t row) { return trial[row]; }) > bound) continue;
+      if (amplification(trial) > most_amplification) continue;
       Vector feasible = trial;
       sweep(0, feasible);
       if (residual(feasible) < residual(p)) p = std::move(feasible);
       if (residual(p) <= sought_residual) return true;
     }
-    if (residual(p) <= tolerable_residual) return true;
+    doubt_ = residual(p);
+    const double limit =
+        sweeps < sweeps_that_show_a_wedge ? tolerable_residual : residual_of_a_wedge;
+    if (doubt_ <= limit && doubt_ * amplification(p) <= most_unmet_share) return true;
   }
   return false;
 }
 
 bool ImpulseSolver::solve(Vector& impulses) {
   set_diagonal();
+  doubt_ = 0;
   const auto is_finite = [](double value) { return std::isfinite(value); };
   if (!std::ranges::all_of(problem_.b, is_finite) || !std::ranges::all_of(diagonal_, is_finite))
     return false;

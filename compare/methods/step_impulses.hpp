@@ -41,6 +41,9 @@ class ImpulseSolver {
   /// `impulses` is the first guess and the result. False if no solution was found.
   bool solve(std::vector<double>& impulses);
 
+  /// The relative residual that the last solve had to leave; zero if it reached rounding.
+  double doubt() const { return doubt_; }
+
   /// Whether the speed of a row is zero, as far as a step can tell.
   bool is_still(std::size_t row, const std::vector<double>& impulses) const;
 
@@ -60,10 +63,11 @@ class ImpulseSolver {
   bool solve_without_friction(Vector& p) const;
   void sweep(double relaxation, Vector& p) const;
   bool take_newton_step(double regularisation, Vector& p) const;
-  bool iterate(Vector& p) const;
+  bool iterate(Vector& p);
 
   const ImpulseProblem& problem_;
   Vector diagonal_;  // d; the same for both tangents of a cone, which keeps it round
+  double doubt_ = 0;
 };
 
 }  // namespace carom::compare
