@@ -114,10 +114,13 @@ Solution solve_moreau_jean(const Model& model, const MethodOptions& options) {
     before = x;
     if (!scheme.take(before, time, is_last ? next - time : step, x)) {
       x = before;
-      solution.end_with(Status::non_finite,
-                        fmt::format("the step from t = {:.15g} has no finite solution; a shorter "
-                                    "one may help",
-                                    physical_time(model, time)));
+      solution.end_with(
+          Status::non_finite,
+          fmt::format(
+              "the step from t = {:.15g} has no finite solution; a shorter "
+              "one may help{}",
+              physical_time(model, time),
+              model->has_lasting_contact ? ", unless contacts are crushed or wedged there" : ""));
       break;
     }
     const double middle = (time + next) / 2;

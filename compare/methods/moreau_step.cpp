@@ -75,8 +75,8 @@ bool MoreauJeanStep::take(const State& from, double time, double step, State& x)
   for (int round = 0; round < most_rounds; ++round) {
     if (!stage_.solve(base_, step / 2, x)) return false;
     const auto settled = active_.empty() ? true : update_impulses(x);
-    if (!settled) return false;
-    if (!*settled) continue;
+    if (!settled && !drop_least_rebounds(step)) return false;
+    if (!settled || !*settled) continue;
     rate_ = stage_.rate();
     for (std::size_t q = 0; q < count_; ++q)
       lost_[q] += (x[q] - from[q]) - step / 2 * (from[count_ + q] + x[count_ + q]);
@@ -138,21 +138,21 @@ bool MoreauJeanStep::choose_contacts(const State& x, double time, double step) {
 
 void MoreauJeanStep::set_up_problem() {
   problem_.cones.clear();
-  approach_.clear();
+  rebounds_.clear();
   for (const std::size_t i : active_) {
     const Contact& contact = model_->contacts[i];
-    problem_.cones.push_back({approach_.size(), contact.tangents.size(),
+    problem_.cones.push_back({rebounds_.size(), contact.tangents.size(),
                               contact.tangents.empty() ? 0 : contact.friction.value()});
-    for (std::size_t part = 0; part < rows_[i]->size(); ++part)
-      approach_.push_back(rows_[i]->speed(part));
+    rebounds_.push_back(contact.restitution.value() * rows_[i]->speed(0));
+    rebounds_.resize(rebounds_.size() + contact.tangents.size(), 0);
   }
-  problem_.b.resize(approach_.size());
-  problem_.noise.resize(approach_.size());
+  problem_.b.resize(rebounds_.size());
+  problem_.noise.resize(rebounds_.size());
   set_up_delassus_matrix();
 }
 
 void MoreauJeanStep::set_up_delassus_matrix() {
-  problem_.w.resize(approach_.size());
+  problem_.w.resize(rebounds_.size());
   for (auto& row : problem_.w) row.clear();
   for (auto& rows : rows_by_position_) rows.clear();
   for_rows([&](std::size_t row, const ContactRows& rows, std::size_t part) {
@@ -171,7 +171,7 @@ void MoreauJeanStep::set_up_delassus_matrix() {
 /// an impact could lead to a jam where friction allows both that and flight.
 void MoreauJeanStep::guess_impulses(State& x) {
   if (!model_->has_lasting_contact || had_impact_ || active_ != active_before_) {
-    impulses_.assign(approach_.size(), 0);
+    impulses_.assign(rebounds_.size(), 0);
     return;
   }
   for_rows([&](std::size_t row, const ContactRows& rows, std::size_t part) {
@@ -191,10 +191,8 @@ std::optional<bool> MoreauJeanStep::update_impulses(const State& x) {
     velocity_noise_[i - count_] = stage_noise * largest_[i];
   }
   for (const std::size_t contact : active_) rows_at_middle(contact);
-  std::size_t cone = 0;
   for_rows([&](std::size_t row, const ContactRows& rows, std::size_t part) {
-    double& b = problem_.b[row] = rows.speed(part);
-    if (part == 0) b += model_->contacts[active_[cone++]].restitution.value() * approach_[row];
+    double& b = problem_.b[row] = rebounds_[row] + rows.speed(part);
     for (const auto& [column, entry] : problem_.w[row]) b -= entry * impulses_[column];
     problem_.noise[row] = rows.reach(part, velocity_noise_);
   });
@@ -229,6 +227,33 @@ std::optional<bool> MoreauJeanStep::update_impulses(const State& x) {
     is_noise = is_noise && std::abs(change) <= problem_.noise[row];
   });
   return is_noise;
+}
+
+/// Contacts that friction has wedged cannot all rebound, so the law may have no solution. Then
+/// those rebounds are given up that the forces would undo within a few steps. Returns whether any
+/// was.
+bool MoreauJeanStep::drop_least_rebounds(double step) {
+  constexpr double few_steps = 10;
+  if (problem_.cones.size() == rebounds_.size()) return false;
+  State gains(count_);
+  for (std::size_t q = 0; q < count_; ++q)
+    gains[q] = few_steps * step * std::abs(rate_[count_ + q]);
+  // Over the root of its inverse mass, a speed is free of its row's unit.
+  State units(rebounds_.size());
+  double least = 0;
+  for_rows([&](std::size_t row, const ContactRows& rows, std::size_t part) {
+    for (const auto& [column, entry] : problem_.w[row]) {
+      if (column == row) units[row] = std::sqrt(entry);
+    }
+    if (units[row] > 0) least = std::max(least, rows.reach(part, gains) / units[row]);
+  });
+  bool has_dropped = false;
+  for (std::size_t row = 0; row < rebounds_.size(); ++row) {
+    if (rebounds_[row] == 0 || !(std::abs(rebounds_[row]) <= least * units[row])) continue;
+    rebounds_[row] = 0;
+    has_dropped = true;
+  }
+  return has_dropped;
 }
 
 void MoreauJeanStep::note_touches() {

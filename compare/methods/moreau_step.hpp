@@ -47,6 +47,7 @@ class MoreauJeanStep {
   void set_up_delassus_matrix();
   void guess_impulses(State& x);
   std::optional<bool> update_impulses(const State& x);
+  bool drop_least_rebounds(double step);
   void note_touches();
 
   /// Calls `visit(row, rows, part)` for each row of the problem.
@@ -71,7 +72,7 @@ class MoreauJeanStep {
   ImpulseProblem problem_;
   ImpulseSolver solver_{problem_};
   State impulses_, next_impulses_;
-  State approach_;  // the speed of each row before the step
+  State rebounds_;  // e rate- in each normal row
   State kick_, kick_size_;
   std::vector<ImpulseProblem::Row> rows_by_position_;
   std::vector<Touch> touches_;

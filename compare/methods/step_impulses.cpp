@@ -206,6 +206,9 @@ bool ImpulseSolver::iterate(Vector& p) {
       largest = std::max(largest, std::abs(impulses[row]) * std::sqrt(diagonal_[row]));
     return largest / incoming;
   };
+  const auto unmet_share = [&](const Vector& impulses) {
+    return residual(impulses) * std::max(1.0, amplification(impulses));
+  };
   for (const auto& [sweeps, relaxation, regularisation] : impulse_attempts) {
     doubt_ = 0;
     for (int i = 0; i < sweeps; ++i) {
@@ -217,13 +220,13 @@ bool ImpulseSolver::iterate(Vector& p) {
       if (amplification(trial) > most_amplification) continue;
       Vector feasible = trial;
       sweep(0, feasible);
-      if (residual(feasible) < residual(p)) p = std::move(feasible);
+      if (unmet_share(feasible) < unmet_share(p)) p = std::move(feasible);
       if (residual(p) <= sought_residual) return true;
     }
     doubt_ = residual(p);
     const double limit =
         sweeps < sweeps_that_show_a_wedge ? tolerable_residual : residual_of_a_wedge;
-    if (doubt_ <= limit && doubt_ * amplification(p) <= most_unmet_share) return true;
+    if (doubt_ <= limit && unmet_share(p) <= most_unmet_share) return true;
   }
   return false;
 }
