@@ -80,6 +80,12 @@ ImpactMatch match_impacts(const std::vector<Impact>& truth, const std::vector<Im
   return match;
 }
 
+double free_reach(const Model& model) {
+  std::vector<double> rates(model.size());
+  Evaluator<double>(model->flow()).run(model.initial_state(), 0, rates);
+  return model.duration() * distance(rates, std::vector<double>(rates.size()), Norm::two);
+}
+
 PathScale scale_of(const Trajectory<double>& path, Norm norm, const std::vector<bool>& known) {
   constexpr int chords = 8;  // for each step; a scale needs one digit
   PathScale scale;

@@ -37,6 +37,10 @@ ClosingMatch match_closings(const std::vector<Impact>& truth, const std::vector<
 /// The sum of `match_closings`.
 ImpactMatch match_impacts(const std::vector<Impact>& truth, const std::vector<Impact>& other);
 
+/// How far the rates at the start would take the state over the whole run. Where contacts hold it
+/// at zero, the path has no size, and this is what its rounding is relative to.
+double free_reach(const Model& model);
+
 PathScale scale_of(const Trajectory<double>& path, Norm norm, const std::vector<bool>& known = {});
 
 /// Measures a solution point by point, in constant memory.

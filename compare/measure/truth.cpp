@@ -56,6 +56,10 @@ Truth find_truth(const Model& model, Norm norm, const RunSettings& settings,
     truth.warnings.push_back("reference: " + warning);
   }
   truth.scale = scale_of(solution.trajectory, norm);
+  if (const double reach = model->has_lasting_contact ? free_reach(model) : 0;
+      truth.scale.size < Precision<double>().epsilon * reach) {
+    truth.scale.size = reach;
+  }
   if (!solution.completed()) {
     truth.working_end_time = find_working_end_time(model, solution.elapsed, settings);
     truth.problem = fmt::format(

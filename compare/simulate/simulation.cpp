@@ -115,7 +115,8 @@ void check_against(const Solution& truth, const Model& model, Simulation& simula
   const double floor = truth.error_estimate.value_or(0);
   const double size = distance(truth.state, model.initial_state(), Norm::two) +
                       distance(truth.state, std::vector<double>(model.size(), 0), Norm::two);
-  const bool is_measurable = error > 100 * std::max(floor, Precision<double>().epsilon * size);
+  const double terms = std::max(size, model->has_lasting_contact ? free_reach(model) : 0);
+  const bool is_measurable = error > 100 * std::max(floor, Precision<double>().epsilon * terms);
   if (simulation.result.digits == 0 || is_measurable)
     solution.error_estimate = std::max(error, floor);
   if (!solution.tolerance || !is_measurable) return;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/graph/tape.hpp"
+#include "compare/measure/measures.hpp"
 
 namespace carom::compare {
 namespace {
@@ -20,10 +20,10 @@ std::vector<Wide> widened(const std::vector<std::string>& texts) {
 
 /// The largest magnitude of each state. One that leaves zero only by rounding gets a millionth of
 /// the smallest of the others.
-std::vector<double> sizes_along(const Trajectory<double>& path, int digits) {
+std::vector<double> sizes_along(const Model& model, const Trajectory<double>& path, int digits) {
   constexpr int digits_of_growth = 8;  // of rounding, over a run
   constexpr double share_for_zero = 1e-6;
-  std::vector<double> sizes(path.sample_piece(0, 0).size());
+  std::vector<double> sizes(model.size());
   for (std::size_t piece = 0; piece + 1 < path.piece_count(); ++piece) {
     for (const double share : {0.0, 0.4, 1.0}) {
       const auto state = path.sample_piece(
@@ -32,7 +32,7 @@ std::vector<double> sizes_along(const Trajectory<double>& path, int digits) {
         sizes[i] = std::max(sizes[i], std::abs(state[i]));
     }
   }
-  const double largest = std::ranges::max(sizes);
+  const double largest = std::max(std::ranges::max(sizes), free_reach(model));
   const double rounding = largest * std::pow(10, digits_of_growth - digits);
   double least = largest > 0 ? largest : 1;
   for (const double size : sizes) least = size > rounding ? std::min(least, size) : least;
@@ -49,7 +49,7 @@ class AgreementMeter {
         duration_(truth.rounded.elapsed),
         instant_(same_instant * duration_),
         tails_(ImpactSieve(model, truth.rounded).all_tails()),
-        sizes_(sizes_along(truth.rounded.trajectory, digits)),
+        sizes_(sizes_along(model, truth.rounded.trajectory, digits)),
         true_stretches_(stretches_of(model, truth.rounded)),
         other_stretches_(stretches_of(model, other.rounded)) {}
 

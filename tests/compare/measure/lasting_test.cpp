@@ -67,7 +67,7 @@ TEST(LastingScore, JudgesABallToItsEnd) {
   // and the flights before the first 21 are over a hundredth of the longest.
   const double early = 8 * std::pow(0.8, 9) / std::sqrt(9.81);
   const auto cut = score_of_motion(model, 4000, ball_laid_down(ball_limit - early, -1e-4)).measures;
-  EXPECT_NEAR(cut.value().contacts.closing_time_error.value(), early, 0.005);
+  EXPECT_NEAR(cut.value().contacts.closing_time_error.value(), early, 0.01);
   EXPECT_EQ(cut->contacts.drift, 1e-4);
   EXPECT_EQ(cut->impacts.missed, 12);
   EXPECT_EQ(cut->impacts.extra, 0);

@@ -43,8 +43,8 @@ TEST_P(ExtensionCase, Holds) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Contact, ExtensionCase,
-                         ::testing::Values("ball-rests", "backspin", "dome", "rolling",
-                                           "sticky-table", "throw-and-slide"),
+                         ::testing::Values("ball-rests", "backspin", "collapse", "dome", "no-creep",
+                                           "rocking", "rolling", "sticky-table", "throw-and-slide"),
                          test_name);
 
 TEST(Extension, TheCertificateSaysWhatIsBeyondTheTheorem) {
