@@ -150,29 +150,27 @@ TEST(Moreau, ABouncyBlockWithFrictionSettlesOnItsCorners) {
   }
 }
 
-TEST(Moreau, BouncyDiscsWedgeInANarrowChannel) {
-  std::string contacts;
-  const auto add = [&](const std::string& gap, const std::string& slip) {
-    contacts += fmt::format(
-        "[[contact]]\ngap = '{}'\nrestitution = 0.5\nfriction = 1\nslip = '{}'\n", gap, slip);
-  };
-  add("y - 0.5", "u + 0.5*w");
-  add("x + 0.3", "v - 0.5*w");
-  add("0.3 - X", "V + 0.5*W");
-  add("sqrt((X - x)^2 + (Y - y)^2) - 1", "(U - u)*(Y - y) - (V - v)*(X - x) + 0.5*(W + w)");
-  const Model model = model_from(R"(end_time = 5
-initial = {x = -0.1, y = 0.7, a = 0, X = 0.1, Y = 1.8, A = 0, u = 0, v = 0, w = 0, U = 0, V = 0, W = 0}
+/// Friction wedges it if it touches both walls, and then no contact can rebound.
+const std::string disc_in_corner = R"(end_time = 3
+initial = {x = -0.25, y = 0.6, a = 0, u = 0, v = 0, w = 0}
+contact = [{gap = "y - 0.5", restitution = 0.3, friction = 2, slip = "u + 0.5*w"},
+           {gap = "x + 0.3", restitution = 0.3, friction = 2, slip = "v - 0.5*w"}]
 [mechanics]
-positions = ["x", "y", "a", "X", "Y", "A"]
-velocities = ["u", "v", "w", "U", "V", "W"]
-mass = [1, 1, 0.05, 10, 10, 0.5]
-force = [0, -10, 0, 0, -100, 0]
-)" + contacts);
-  for (const double steps : {3e3, 5e3, 1e4}) {
-    const Solution solution = by_moreau(model, steps);
-    ASSERT_TRUE(solution.completed()) << solution.message;
-    EXPECT_NEAR(solution.state[4], 0.5 + 0.8, 0.01);
-  }
+positions = ["x", "y", "a"]
+velocities = ["u", "v", "w"]
+mass = [1, 1, 0.05]
+force = [-1, -10, 0]
+)";
+
+TEST(Moreau, SettlesInAWedgeButEndsAtAnImpactThatHasNoSolution) {
+  const Solution settled = by_moreau(model_from(disc_in_corner), 3e3);
+  ASSERT_TRUE(settled.completed()) << settled.message;
+  EXPECT_THAT(settled.state, is_near({-0.3, 0.5, 0.0745, 0, 0, 0}, 1e-3));
+
+  const Solution struck = by_moreau(
+      model_from(disc_in_corner, {{"x", "-0.3"}, {"y", "0.5"}, {"u", "-1"}, {"v", "-1"}}), 3e3);
+  EXPECT_EQ(struck.status, Status::non_finite);
+  EXPECT_THAT(struck.message, HasSubstr("wedged"));
 }
 
 TEST(Moreau, TheExamplesDoWhatTheirCommentsSay) {
