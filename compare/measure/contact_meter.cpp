@@ -7,6 +7,9 @@
 namespace carom::compare {
 namespace {
 
+/// Points that rest for less of a true stretch than this are only the turn of a low bounce.
+constexpr double least_share_at_rest = 0.1;
+
 std::vector<Expression> gaps_and_rates(const Model& model) {
   std::vector<Expression> roots;
   for (const Contact& contact : model->contacts)
@@ -137,8 +140,11 @@ ContactMeasures ContactMeter::measures(const Solution* own) const {
     for (Rests* rests : {&seen, &control}) rests->add(false, duration_, closed);
     for (std::size_t j = 0; j < closed.size(); ++j) {
       const auto expected = has_events ? std::optional(closed[j]) : control.best[j];
-      const auto found = has_events ? span_over(closed[j], reported[i].closed) : seen.best[j];
+      auto found = has_events ? span_over(closed[j], reported[i].closed) : seen.best[j];
       if (!expected) continue;
+      if (!has_events && found &&
+          overlap_of(*found, closed[j]) < least_share_at_rest * overlap_of(*expected, closed[j]))
+        found.reset();
       // A solution that never closes there is off by the whole stretch.
       const double length = closed[j].end - closed[j].begin;
       if (closed[j].begin > 0)
