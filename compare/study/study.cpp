@@ -46,6 +46,14 @@ void add_variants(Study& study) {
   }
 }
 
+bool ends_at_rest(const Variant& variant) {
+  const Solution& truth = variant.truth.solution;
+  const auto velocities = std::span(truth.state).subspan(variant.model->position_count);
+  return !truth.forces.empty() && truth.impact_count > 0 &&
+         std::ranges::all_of(velocities,
+                             [&](double v) { return std::abs(v) <= variant.truth.floor; });
+}
+
 void collect_warnings(Study& study) {
   constexpr std::size_t most_warnings = 12;  // a long sweep may have one for each value
   std::vector<std::string>& all = study.warnings;
@@ -68,6 +76,11 @@ void collect_warnings(Study& study) {
     all.emplace_back("the sweep does not change the reference's final state");
   }
   const Model& model = study.variants[study.shown_variant()].model;
+  if (ends_at_rest(study.variants[study.shown_variant()])) {
+    all.emplace_back(
+        "the reference ends at rest, so a method may have a small terminal error and still be "
+        "wrong on the way; read trajectory_error and closing_time_error");
+  }
   bool freezes = false;
   for (const Method& method : study.options.methods) {
     const auto reason = obstacle_for(method, model);

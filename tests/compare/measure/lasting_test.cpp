@@ -84,7 +84,7 @@ TEST(LastingScore, TellsJitterFromABallThatNeverRests) {
   EXPECT_EQ(shaken(1e-3).impacts.extra, 0);
   EXPECT_LT(shaken(1e-3).contacts.closing_time_error.value(), 2e-3);
   EXPECT_GT(shaken(0.5).impacts.extra, 9);
-  EXPECT_NEAR(shaken(0.5).contacts.closing_time_error.value(), 4 - ball_limit, 0.2);
+  EXPECT_NEAR(shaken(0.5).contacts.closing_time_error.value(), 4 - ball_limit, 1e-9);
   EXPECT_NEAR(shaken(0.5).contacts.drift.value(), 0.25 / 19.62, 1e-5);
 }
 
@@ -160,6 +160,18 @@ TEST(LastingStudy, TheDefaultKIsAnAcceleration) {
   };
   EXPECT_THAT(ks({}), ElementsAre(0.1, 1, 10, 100, 1000));
   EXPECT_THAT(ks({{"g", "9810"}, {"height", "500"}}), ElementsAre(100, 1e3, 1e4, 1e5, 1e6));
+}
+
+TEST(LastingStudy, SaysWhenTheTerminalErrorMeansLittleAndCopesWithAPathOfNoSize) {
+  const auto study = [](const std::string& name) {
+    return compare::run_study(load_case(name), {.methods = {compare::method_named("moreau")},
+                                                .budgets = {1000},
+                                                .nearby = 1,
+                                                .repeats = 1});
+  };
+  EXPECT_THAT(study("resting-ball").warnings, Contains(HasSubstr("ends at rest")));
+  EXPECT_THAT(study("contact/backspin").warnings, Not(Contains(HasSubstr("ends at rest"))));
+  EXPECT_EQ(study("contact/no-creep").rows.at(0).status, "completed");
 }
 
 TEST(LastingSimulation, WarnsOfLostImpactsButNotOfTheLastBounces) {
