@@ -123,7 +123,7 @@ Report simulation_report(const Simulation& simulation) {
   if (!solution.forces.empty()) report.add(force_table(simulation, most_rows));
   report.add(Report::Folded{"Impacts", impact_table(simulation, most_rows / 2)});
   if (simulation.model.has_lasting_contact()) {
-    report.files.push_back({"events.csv", to_csv(event_table(simulation, 0))});
+    report.files.emplace_back("events.csv", to_csv(event_table(simulation, 0)));
     report.add(Report::Folded{"Events", event_table(simulation, most_rows / 2)});
   }
   if (!solution.force_path.empty()) {

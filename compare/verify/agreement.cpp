@@ -81,6 +81,8 @@ class AgreementMeter {
     return worst;
   }
 
+  bool is_in_tail(double elapsed) const { return stretch_at(tails_, elapsed) != nullptr; }
+
   double delay(const Wide& a, const Wide& b) const {
     return static_cast<double>(abs(a - b)) / duration_;
   }
@@ -104,7 +106,7 @@ class AgreementMeter {
 
   void compare_impacts(const Witness& one, const Witness& another) {
     for (const Impact& impact : one.rounded.impacts) {
-      if (stretch_at(tails_, impact.elapsed)) continue;
+      if (is_in_tail(impact.elapsed)) continue;
       const Witness::Jump own = jump_near(one, impact.elapsed).value();
       const auto match = jump_near(another, impact.elapsed);
       const double miss = !match ? 1
@@ -122,7 +124,7 @@ class AgreementMeter {
   }
 
   void compare_contacts(double elapsed) {
-    if (elapsed < 0 || elapsed > duration_ || stretch_at(tails_, elapsed)) return;
+    if (elapsed < 0 || elapsed > duration_ || is_in_tail(elapsed)) return;
     double unlike = 0;
     for (std::size_t i = 0; i < true_stretches_.size(); ++i) {
       if (regime_at(true_stretches_[i], elapsed) != regime_at(other_stretches_[i], elapsed))
@@ -137,7 +139,7 @@ class AgreementMeter {
     for (std::size_t j = 0; j < one.rounded.events.size(); ++j) {
       const Event& event = one.rounded.events[j];
       const auto contact = std::ranges::find(model_->contacts, event.name, &Contact::name);
-      if (contact == model_->contacts.end() || stretch_at(tails_, event.elapsed)) continue;
+      if (contact == model_->contacts.end() || is_in_tail(event.elapsed)) continue;
       const ContactStretches& own =
           stretches[static_cast<std::size_t>(contact - model_->contacts.begin())];
       const double before = event.elapsed - instant_;
@@ -182,7 +184,7 @@ class AgreementMeter {
       const double end = path.start_of(piece + 1);
       for (const double share : {0.1, 0.43, 0.9}) {
         const double time = std::lerp(begin, end, share);
-        if (end - begin < instant_ || time > duration_ || stretch_at(tails_, time)) continue;
+        if (end - begin < instant_ || time > duration_ || is_in_tail(time)) continue;
         result_.path.add(time, difference(truth_.rounded.trajectory.sample(time, Side::after),
                                           other_.rounded.trajectory.sample(time, Side::after)));
       }
