@@ -12,6 +12,8 @@ namespace {
 constexpr double share_of_approach = 0.01;
 /// Flights that shrink to this share of the longest accumulate, even if no force closes a contact.
 constexpr double vanishing_flight = 1e-7;
+/// A contact that closes in an impact after fewer brief flights than this has only rattled.
+constexpr std::size_t bounces_of_a_sequence = 3;
 
 /// The tails of one contact's Zeno sequences, from the times of its impacts.
 std::vector<Stretch> zeno_tails(const std::vector<double>& times,
@@ -34,7 +36,9 @@ std::vector<Stretch> zeno_tails(const std::vector<double>& times,
     const auto closing = std::ranges::upper_bound(closed, times[first], {}, &Stretch::begin);
     const bool closes =
         closing != closed.end() && (end == times.size() || closing->begin < times[end]);
-    if (!closes && shortest > vanishing_flight * longest) continue;
+    const bool is_sequence =
+        closes && (closing->begin > times[end - 1] || end - first > bounces_of_a_sequence);
+    if (!is_sequence && shortest > vanishing_flight * longest) continue;
     const double limit = std::max(times[end - 1], closes ? closing->begin : 0);
     const double second = end > first + 1 ? times[first + 1] : limit;
     tails.push_back(
