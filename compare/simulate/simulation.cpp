@@ -77,11 +77,12 @@ std::optional<std::string> difference_in_impacts(const Model& model, const Solut
     for (const Impact& impact : sieve.sift(each.impacts)) closings += impact.contacts.size();
     return closings;
   };
-  const std::size_t expected = count(wide, truth);
-  const std::size_t found = count(wide, solution);
-  if (found == expected || count(narrow, solution) == count(narrow, truth)) return std::nullopt;
+  const std::size_t expected = count(narrow, truth);
+  const std::size_t found = count(narrow, solution);
+  if (found == expected || count(wide, solution) == count(wide, truth)) return std::nullopt;
   return fmt::format(
-      "apart from the last bounces of Zeno sequences, the reference finds {}, not {}",
+      "{}the reference finds {}, not {}",
+      narrow.all_tails().empty() ? "" : "apart from the last bounces of Zeno sequences, ",
       counted(expected, "impact"), found);
 }
 
@@ -102,12 +103,8 @@ void check_against(const Solution& truth, const Model& model, Simulation& simula
   if (auto difference = difference_in_impacts(model, truth, solution))
     warnings.push_back(std::move(*difference));
   const bool is_flagged = std::ranges::any_of(truth.impacts, &Impact::coupled);
-  if (is_flagged && solution.auxiliary == "impulse") {
-    warnings.emplace_back(
-        "the reference flags an impact, at which contacts are coupled or a slip stops or turns; "
-        "the "
-        "impulse field follows Routh's process, which may differ from Moreau's law there");
-  } else if (is_flagged && solution.k && !solution.tolerance) {
+  const bool follows_routh = is_flagged && solution.auxiliary == "impulse";
+  if (is_flagged && !follows_routh && solution.k && !solution.tolerance) {
     warnings.emplace_back(
         "coupled contacts close together, and this method does not follow Moreau's law there");
   }
@@ -119,9 +116,17 @@ void check_against(const Solution& truth, const Model& model, Simulation& simula
   const bool is_measurable = error > 100 * std::max(floor, Precision<double>().epsilon * terms);
   if (simulation.result.digits == 0 || is_measurable)
     solution.error_estimate = std::max(error, floor);
-  if (!solution.tolerance || !is_measurable) return;
-  if (auto doubt = doubt_about(error, size, *solution.tolerance))
+  auto doubt = solution.tolerance && is_measurable ? doubt_about(error, size, *solution.tolerance)
+                                                   : std::nullopt;
+  // Equal steps have an error of their own, which hides whether the two laws differ.
+  if (follows_routh && (doubt || !solution.tolerance)) {
+    warnings.push_back(fmt::format(
+        "the final state is {:.1e} from the reference's, which flags an impact: the impulse field "
+        "follows Routh's process, which may differ from Moreau's law there",
+        error));
+  } else if (doubt) {
     warnings.push_back(std::move(*doubt));
+  }
 }
 
 }  // namespace

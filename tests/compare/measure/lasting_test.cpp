@@ -215,6 +215,22 @@ TEST(LastingFigure, ShadesEachContactAndDrawsItsForces) {
               AllOf(::testing::StartsWith("t,floor_normal,floor_friction"), HasSubstr(",-2.94")));
 }
 
+TEST(Stretches, ARattleIsNoZenoSequence) {
+  const Model model = load_case("woodpecker");
+  EXPECT_THAT(compare::ImpactSieve(model, reference::solve(model), 0.1).all_tails(), IsEmpty());
+}
+
+TEST(LastingSimulation, NamesTheImpactLawAsACauseOnlyIfTheResultsDiffer) {
+  const auto warnings = [](const char* name) {
+    return compare::simulate(load_case(name), compare::method_named("freeze-located"),
+                             {.estimate_error = true})
+        .solution()
+        .warnings;
+  };
+  EXPECT_THAT(warnings("woodpecker"), Contains(HasSubstr("from the reference's")));
+  EXPECT_THAT(warnings("rocking-block"), Not(Contains(HasSubstr("from the reference's"))));
+}
+
 TEST(Stretches, AReleaseEndsAStickToo) {
   Solution solution;
   solution.elapsed = 9;
