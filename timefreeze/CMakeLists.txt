@@ -12,8 +12,8 @@ add_library(carom_timefreeze STATIC
   fields/impulse_scale.cpp
   integrators/adaptive_scheme.cpp
   integrators/blind_run.cpp
+  integrators/chatter_log.cpp
   integrators/chatter_source.cpp
-  integrators/contact_log.cpp
   integrators/contact_motion.cpp
   integrators/equal_steps.cpp
   integrators/explicit_schemes.cpp

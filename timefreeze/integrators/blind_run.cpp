@@ -23,7 +23,7 @@ BlindRun::BlindRun(const Model& model, const FrozenSystem& system, BlindScheme& 
       duration_(model.duration()),
       field_(system),
       log_(system.impulses.empty() ? std::nullopt
-                                   : std::make_optional<ContactLog>(
+                                   : std::make_optional<ChatterLog>(
                                          model, system, scheme.resolution(), settings, solution_)),
       recovery_(model, system, log_ ? &*log_ : nullptr, settings, solution_),
       y_(model.initial_state()) {

@@ -54,7 +54,7 @@ class BlindRun {
   double duration_;
   Solution solution_;
   SwitchedField field_;
-  std::optional<ContactLog> log_;  // of the impulse field
+  std::optional<ChatterLog> log_;  // of the impulse field
   Recovery recovery_;
   State y_, start_, limits_;
   CompensatedSum<double> pseudo_time_;

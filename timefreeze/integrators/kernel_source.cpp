@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "lib/graph/calculus.hpp"
-#include "timefreeze/integrators/contact_log.hpp"
+#include "timefreeze/integrators/chatter_log.hpp"
 #include "timefreeze/integrators/kernel_text.hpp"
 
 namespace carom::timefreeze {

@@ -39,7 +39,7 @@ struct KernelParts {
 std::string kernel_source(const KernelParts& parts, int width, std::size_t vectors);
 
 /// What `kernel_source` gives for the impulse field. It works out the terms that act at every
-/// stage, and keeps a step that is within the limits of a ContactLog.
+/// stage, and keeps a step that is within the limits of a ChatterLog.
 std::string chatter_source(const KernelParts& parts, int width, std::size_t vectors);
 
 }  // namespace carom::timefreeze

@@ -6,7 +6,7 @@
 
 namespace carom::timefreeze {
 
-Recovery::Recovery(const Model& model, const FrozenSystem& system, const ContactLog* log,
+Recovery::Recovery(const Model& model, const FrozenSystem& system, const ChatterLog* log,
                    const RunSettings& settings, Solution& solution)
     : model_(model), log_(log), settings_(settings), solution_(solution) {
   if (system.suspends_flight) solution.pseudo.emplace();

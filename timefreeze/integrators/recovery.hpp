@@ -3,14 +3,14 @@
 #include <vector>
 
 #include "lib/run/solution.hpp"
-#include "timefreeze/integrators/contact_log.hpp"
+#include "timefreeze/integrators/chatter_log.hpp"
 #include "timefreeze/integrators/switched_field.hpp"
 
 namespace carom::timefreeze {
 
 /// Recovers the physical solution from the steps of a frozen system: a stretch of steps behind a
 /// surface is one impact, and the steps over which the clock stands still are dropped. Under the
-/// impulse field a ContactLog says which stretches are impacts.
+/// impulse field a ChatterLog says which stretches are impacts.
 class Recovery {
  public:
   using State = SwitchedField::State;
@@ -19,7 +19,7 @@ class Recovery {
   static constexpr std::size_t fewest_steps_per_phase = 3;
 
   /// `log` is null for any other field. It must have seen each point before this does.
-  Recovery(const Model& model, const FrozenSystem& system, const ContactLog* log,
+  Recovery(const Model& model, const FrozenSystem& system, const ChatterLog* log,
            const RunSettings& settings, Solution& solution);
 
   /// Takes the point that `steps` steps have led to. The field's weights are those of `y`.
@@ -37,7 +37,7 @@ class Recovery {
   void add_to_paths(double pseudo_time, const State& y);
 
   const Model& model_;
-  const ContactLog* log_;
+  const ChatterLog* log_;
   const RunSettings& settings_;
   Solution& solution_;
   State last_;

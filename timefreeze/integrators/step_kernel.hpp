@@ -16,7 +16,7 @@ namespace carom::timefreeze {
 /// before any other step and leaves it to the interpreter, which also records the impacts.
 ///
 /// Under the impulse field a closed contact switches in nearly every step. There a step is plain if
-/// it keeps within the limits of the run's ContactLog, and the kernel chooses the alphas itself.
+/// it keeps within the limits of the run's ChatterLog, and the kernel chooses the alphas itself.
 ///
 /// The invariant: **after n steps a lane has the state that the interpreter has after n steps.**
 /// Both do the same operations in the same order.

@@ -1,4 +1,4 @@
-#include "timefreeze/integrators/contact_log.hpp"
+#include "timefreeze/integrators/chatter_log.hpp"
 
 #include <fmt/format.h>
 
@@ -33,7 +33,7 @@ std::vector<Expression> watched_values(const FrozenSystem& system) {
   return values;
 }
 
-ContactLog::ContactLog(const Model& model, const FrozenSystem& system, double step,
+ChatterLog::ChatterLog(const Model& model, const FrozenSystem& system, double step,
                        const RunSettings& settings, Solution& solution)
     : model_(model),
       system_(system),
@@ -45,11 +45,11 @@ ContactLog::ContactLog(const Model& model, const FrozenSystem& system, double st
       watched_(watched_values(system)),
       contacts_(system.impulses.size()) {}
 
-std::size_t ContactLog::steps_unseen() const {
+std::size_t ChatterLog::steps_unseen() const {
   return steps_between_checks - 1 - solution_.steps % steps_between_checks;
 }
 
-void ContactLog::add(const State& y, double clock_before, const std::vector<bool>& was_frozen) {
+void ChatterLog::add(const State& y, double clock_before, const std::vector<bool>& was_frozen) {
   watched_.run(y, 0);
   const bool is_check_due = solution_.steps % steps_between_checks == 0;
   if (!is_check_due && is_within_limits(was_frozen)) return;
@@ -60,7 +60,7 @@ void ContactLog::add(const State& y, double clock_before, const std::vector<bool
   set_limits(y);
 }
 
-bool ContactLog::is_within_limits(const std::vector<bool>& was_frozen) const {
+bool ChatterLog::is_within_limits(const std::vector<bool>& was_frozen) const {
   for (std::size_t i = 0; i < contacts_.size(); ++i) {
     if (was_frozen[i] && limits_[i] == 0) return false;
   }
@@ -70,7 +70,7 @@ bool ContactLog::is_within_limits(const std::vector<bool>& was_frozen) const {
   return true;
 }
 
-void ContactLog::measure_bands(const State& y, const std::vector<bool>& was_frozen) {
+void ChatterLog::measure_bands(const State& y, const std::vector<bool>& was_frozen) {
   acting_.clear();
   for (std::size_t i = 0; i < contacts_.size(); ++i) {
     if (was_frozen[i] || contacts_[i].is_closed || contacts_[i].takes_part) acting_.push_back(i);
@@ -84,7 +84,7 @@ void ContactLog::measure_bands(const State& y, const std::vector<bool>& was_froz
   }
 }
 
-bool ContactLog::is_in_band(std::size_t contact) const {
+bool ChatterLog::is_in_band(std::size_t contact) const {
   const Record& record = contacts_[contact];
   if (record.is_closed) return std::abs(rate(contact)) <= record.rate_band;
   // Elastic bounces never die out, so only one that no step resolves is a rest.
@@ -93,7 +93,7 @@ bool ContactLog::is_in_band(std::size_t contact) const {
          entry_share * record.rate_band;
 }
 
-void ContactLog::follow_impact(const State& y, bool clock_ran,
+void ChatterLog::follow_impact(const State& y, bool clock_ran,
                                const std::vector<bool>& was_frozen) {
   if (!in_impact_) has_collision_ = false;
   if (in_impact_) last_impact_ = y.back();
@@ -119,7 +119,7 @@ void ContactLog::follow_impact(const State& y, bool clock_ran,
   }
 }
 
-void ContactLog::settle(const State& y) {
+void ChatterLog::settle(const State& y) {
   // What the first steps find was so at the start.
   const double now = y.back() <= 2 * step_ ? 0 : y.back();
   for (const std::size_t i : acting_) {
@@ -149,7 +149,7 @@ void ContactLog::settle(const State& y) {
 
 /// The flights that are left form a geometric series. Its first term is told twice, by the force
 /// and by the flight before, since a force that is just setting in would make it endless.
-double ContactLog::time_to_rest(std::size_t contact, double now) const {
+double ChatterLog::time_to_rest(std::size_t contact, double now) const {
   const double e = system_.impulses[contact].restitution.value();
   const double pressure = -motion_.acceleration(contact);
   if (e == 1 || !(pressure > 0)) return 0;
@@ -158,7 +158,7 @@ double ContactLog::time_to_rest(std::size_t contact, double now) const {
   return 2 * std::min(rebound / pressure, e * last_flight) / (1 - e);
 }
 
-void ContactLog::leave(const State& y, std::size_t contact, EventKind kind) {
+void ChatterLog::leave(const State& y, std::size_t contact, EventKind kind) {
   Record& record = contacts_[contact];
   const bool of_slip = kind == EventKind::slip;
   const double began = of_slip ? record.stuck_at : record.closed_at;
@@ -177,7 +177,7 @@ void ContactLog::leave(const State& y, std::size_t contact, EventKind kind) {
   }
 }
 
-std::optional<double> ContactLog::time_since_leaving(const State& y, std::size_t contact,
+std::optional<double> ChatterLog::time_since_leaving(const State& y, std::size_t contact,
                                                      bool of_slip) {
   // A speed u that has grown like t^n, and now has the acceleration a, began n u / a ago.
   constexpr double highest_power = 4;
@@ -196,7 +196,7 @@ std::optional<double> ContactLog::time_since_leaving(const State& y, std::size_t
 
 /// The closed contacts that `contact` is coupled to, after itself; or none if they are too many.
 /// Redundant contacts leave together, and without those that do the weights may be unique.
-std::vector<HeldContact> ContactLog::held_with(std::size_t contact,
+std::vector<HeldContact> ChatterLog::held_with(std::size_t contact,
                                                bool without_those_leaving) const {
   constexpr std::size_t most_held = 128;  // their weights come from a dense system
   const double share = without_those_leaving ? 1 / steps_in_band : no_limit;
@@ -217,7 +217,7 @@ std::vector<HeldContact> ContactLog::held_with(std::size_t contact,
   return held;
 }
 
-void ContactLog::report(EventKind kind, std::size_t contact, double elapsed) {
+void ChatterLog::report(EventKind kind, std::size_t contact, double elapsed) {
   if (!keeps_events_) return;
   // Dating back must not take it before the contact's own last event.
   const std::string& name = model_->contacts[contact].name;
@@ -227,7 +227,7 @@ void ContactLog::report(EventKind kind, std::size_t contact, double elapsed) {
   solution_.events.push_back({physical_time(model_, elapsed), elapsed, kind, name});
 }
 
-void ContactLog::check_standstill(const State& y) {
+void ChatterLog::check_standstill(const State& y) {
   std::vector<Standstill::Slip> slips;
   for (const std::size_t i : acting_) {
     if (has_friction(i) && !in_impact_) slips.push_back({i, speed(i), contacts_[i].slip_band});
@@ -235,7 +235,7 @@ void ContactLog::check_standstill(const State& y) {
   standstill_.check(y, acting_, motion_.reach_of_fields(), slips, solution_);
 }
 
-void ContactLog::set_limits(const State& y) {
+void ChatterLog::set_limits(const State& y) {
   limits_.clear();
   for (const Record& record : contacts_)
     limits_.push_back(record.takes_part || record.is_quiet ? -no_limit : 0);
@@ -257,7 +257,7 @@ void ContactLog::set_limits(const State& y) {
   if (in_impact_) limits_.back() = y.back();  // An impact is over once the clock runs.
 }
 
-void ContactLog::finish(const State& y) {
+void ChatterLog::finish(const State& y) {
   if (in_impact_ && solution_.completed()) {
     watched_.run(y, 0);
     last_impact_ = y.back();

@@ -8,7 +8,7 @@
 
 namespace carom::timefreeze {
 
-/// What a ContactLog watches: each contact's rate and speed of slip, and last the clock.
+/// What a ChatterLog watches: each contact's rate and speed of slip, and last the clock.
 std::vector<Expression> watched_values(const FrozenSystem& system);
 
 /// Reads impacts and events from blind steps of the impulse field.
@@ -22,12 +22,12 @@ std::vector<Expression> watched_values(const FrozenSystem& system);
 ///
 /// The invariant: **a step that keeps within `limits()` changes nothing here.** So compiled code
 /// may take any number of those unseen, and the log is the same as the interpreter's.
-class ContactLog {
+class ChatterLog {
  public:
   using State = std::vector<double>;
 
   /// `step` is the pseudo time to which the scheme resolves a switch.
-  ContactLog(const Model& model, const FrozenSystem& system, double step,
+  ChatterLog(const Model& model, const FrozenSystem& system, double step,
              const RunSettings& settings, Solution& solution);
 
   /// Takes the state after a step in which `was_frozen` froze, and the clock before that step.
