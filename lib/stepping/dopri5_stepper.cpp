@@ -104,6 +104,10 @@ class Dopri5Stepper final : public Stepper<Real> {
             {abs(start_[i]), abs(point_[i]), abs(step * slope_[i]), least_sizes_[i]});
         Real allowed = problem_.precision.tolerance * size;
         if (abs(estimate[i]) > allowed) allowed += step * rate_noise(i, step);
+        // A body at rest whose forces cancel is moved by their rounding alone.
+        if (const std::size_t count = problem_.position_count;
+            abs(estimate[i]) > allowed && i < count)
+          allowed = std::max<Real>(allowed, step * step * rate_noise(count + i, step));
         worst = std::max<Real>(worst, abs(estimate[i]) / allowed);
       }
     }
