@@ -60,7 +60,7 @@ bool Grips<Real>::ends_in_a_jam() {
 template <class Real>
 bool Grips<Real>::change(const Flight<Real>& flight) {
   const CompensatedSum<Real>& time = run_.position.time;
-  if (time.since(instant_) > roundings_in_an_instant * precision_.rounding() * time.value()) {
+  if (time.since(instant_) > roundings_in_an_instant * rounding_of_time()) {
     search_.restart();
     instant_ = time;
     coasts_ = 0;
@@ -126,8 +126,7 @@ bool Grips<Real>::break_tie(const Flight<Real>& flight, const std::vector<GuardR
          fmt::format("no choice of closed and stuck contacts lasts, around {}; {} may decide it",
                      system_.quoted(failed.front().contact), option("digits"))});
   }
-  const Real scale = std::max<Real>(run_.position.time.value(), brief_share * run_.end());
-  coast(flight, precision_.rounding() * scale * std::pow(4, coasts_++));
+  coast(flight, rounding_of_time() * std::pow(4, coasts_++));
   search_.restart();
   return true;
 }
@@ -152,6 +151,13 @@ void Grips<Real>::end_slip(std::size_t contact, const Flight<Real>& flight) {
   }
   frame_.drop_dependent(held);
   frame_.project(held, position);
+}
+
+/// It is not zero at the start, or coasting there would lead from one instant to the next for ever.
+template <class Real>
+Real Grips<Real>::rounding_of_time() const {
+  return precision_.rounding() *
+         std::max<Real>(run_.position.time.value(), brief_share * run_.end());
 }
 
 /// One Euler step, so short that its error is below rounding.
