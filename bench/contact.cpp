@@ -39,7 +39,7 @@ void ball_past_zeno(benchmark::State& state, bool goes_on, bool is_reused) {
   require(solution.status == (goes_on ? Status::completed : Status::zeno), "the expected ending");
   const double limit = goes_on ? solution.events.at(0).time : solution.accumulation_time.value();
   require_within(std::abs(limit - 19 * std::sqrt(1 / 9.81)), 1e-12, "the accumulation time");
-  require_within(distance(solution.state, {0, 0}), 1e-12, "the ball at rest");
+  require_within(std::hypot(solution.state[0], solution.state[1]), 1e-12, "the ball at rest");
 }
 
 BENCHMARK(column)->RangeMultiplier(10)->Range(10, 1000)->Unit(benchmark::kMillisecond);
