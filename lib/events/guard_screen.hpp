@@ -42,7 +42,7 @@ class GuardScreen {
  private:
   using Range = Interval<Real>;
   static constexpr std::size_t order = 6;
-  static constexpr std::size_t few = 4;
+  static constexpr std::size_t few = 2;
   /// A remainder holds on any shorter segment too, and costs far more than a cut.
   static constexpr int most_rounds = 5, cuts_per_round = 12;
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 #include <unordered_map>
-#include <unordered_set>
 
+#include "lib/base/flat_map.hpp"
 #include "lib/graph/pruning.hpp"
 
 namespace carom {
@@ -45,17 +45,18 @@ bool keeps_linear(Operation operation, const Expression& a, const Expression& b)
   }
 }
 
-}  // namespace
-
-std::vector<Expression> nodes_in_order(const std::vector<Expression>& roots) {
-  std::vector<Expression> order;
-  std::unordered_set<const void*> seen;
+/// Calls `use` for every node under `roots`, once, with operands before their users. `places` gets
+/// the number of calls before each node's.
+template <class Use>
+void walk(const std::vector<Expression>& roots, FlatMap<const void*, std::size_t>& places,
+          Use use) {
   std::vector<std::pair<const Expression*, int>> path;  // a node and its next operand
   const auto visit = [&](const Expression& node) {
-    if (!seen.insert(node->identity()).second) return;
+    if (places.find(node->identity()) != nullptr) return;
     graph::Allowance::spend();
     path.emplace_back(&node, 0);
   };
+  std::size_t count = 0;
   for (const Expression& root : roots) {
     visit(root);
     while (!path.empty()) {
@@ -63,11 +64,20 @@ std::vector<Expression> nodes_in_order(const std::vector<Expression>& roots) {
       if (const int next = path.back().second++; next < arity(node->operation)) {
         visit(node->operand(next));
       } else {
-        order.push_back(node);
+        use(node);
+        places.add(node->identity(), count++);
         path.pop_back();
       }
     }
   }
+}
+
+}  // namespace
+
+std::vector<Expression> nodes_in_order(const std::vector<Expression>& roots) {
+  std::vector<Expression> order;
+  FlatMap<const void*, std::size_t> places;
+  walk(roots, places, [&](const Expression& node) { order.push_back(node); });
   return order;
 }
 
@@ -77,17 +87,20 @@ Expression rebuilt(const Expression& node, const Expression& a, const Expression
 }
 
 std::vector<Expression> rewrite(const std::vector<Expression>& roots, const Rewrite& rule) {
-  std::unordered_map<const void*, Expression> done;
-  for (const Expression& node : nodes_in_order(roots)) {
-    const auto operand = [&](int which) {
-      return which < arity(node->operation) ? done.at(node->operand(which)->identity())
-                                            : Expression();
-    };
-    done.emplace(node->identity(), rule(node, operand(0), operand(1)));
-  }
+  std::vector<Expression> done;
+  FlatMap<const void*, std::size_t> places;
+  const auto rewritten = [&](const Expression& node) -> const Expression& {
+    return done[*places.find(node->identity())];
+  };
+  const Expression zero;
+  walk(roots, places, [&](const Expression& node) {
+    const int operands = arity(node->operation);
+    done.push_back(rule(node, operands > 0 ? rewritten(node->operand(0)) : zero,
+                        operands > 1 ? rewritten(node->operand(1)) : zero));
+  });
   std::vector<Expression> result;
   result.reserve(roots.size());
-  for (const Expression& root : roots) result.push_back(done.at(root->identity()));
+  for (const Expression& root : roots) result.push_back(rewritten(root));
   return result;
 }
 

@@ -1,10 +1,11 @@
 #include "lib/graph/tape.hpp"
 
 #include <bit>
-#include <memory_resource>
+#include <deque>
 #include <tuple>
 #include <unordered_map>
 
+#include "lib/base/flat_map.hpp"
 #include "lib/graph/calculus.hpp"
 
 namespace carom {
@@ -20,8 +21,8 @@ bool needs_partials(Operation operation) {
          operation != Operation::signum;
 }
 
-/// An operation, and the slots of its operands or the index of its variable.
-using Signature = std::tuple<Operation, std::size_t, std::size_t>;
+/// An operation, and the slots of its operands; or of a variable, zero and its index.
+using Signature = std::tuple<Operation, Slot, std::size_t>;
 
 struct SignatureHash {
   std::size_t operator()(const Signature& signature) const {
@@ -36,28 +37,25 @@ class TapeBuilder {
   explicit TapeBuilder(Tape& tape) : tape_(tape) {}
 
   Slot add(const Expression& root) {
-    if (const auto found = slots_.find(root->identity()); found != slots_.end()) {
-      return found->second;
-    }
-    roots_.push_back(root);
+    if (const Slot* found = slots_.find(root->identity())) return *found;
     // The graph's depth is bounded, but by more than a thread's stack may hold: no recursion.
-    std::vector<const Expression*> path{&root};
+    std::vector<const Expression*> path{&roots_.emplace_back(root)};
     while (!path.empty()) {
       const Expression& node = *path.back();
       if (const Expression* operand = unplaced_operand(node)) {
         path.push_back(operand);
       } else {
-        slots_.emplace(node->identity(), place(node));
+        slots_.add(node->identity(), place(node));
         path.pop_back();
       }
     }
-    return slots_.at(root->identity());
+    return slot_of(root);
   }
 
   /// Adding a partial may add instructions, but equal ones merge (sin, cos, sin), so this ends.
   void add_partials() {
     for (std::size_t i = 0; i < computed_.size(); ++i) {
-      const Expression node = computed_[i];
+      const Expression& node = *computed_[i];
       if (!needs_partials(node->operation)) continue;
       if (node->operation == Operation::power) {
         // b a^(b-1) would call for a^(b-2), and so on without end.
@@ -74,7 +72,7 @@ class TapeBuilder {
  private:
   const Expression* unplaced_operand(const Expression& node) const {
     for (int which = 0; which < arity(node->operation); ++which) {
-      if (!slots_.contains(node->operand(which)->identity())) return &node->operand(which);
+      if (slots_.find(node->operand(which)->identity()) == nullptr) return &node->operand(which);
     }
     return nullptr;
   }
@@ -84,19 +82,18 @@ class TapeBuilder {
     if (operation == Operation::time) return 0;
     if (operation == Operation::constant) return place_constant(node);
     if (operation == Operation::variable) {
-      const auto [found, is_new] = known_.try_emplace({operation, node->index, 0}, next());
-      if (is_new) tape_.inputs.push_back({tape_.slot_count++, node->index});
-      return found->second;
+      const Signature signature{operation, 0, node->index};
+      if (known_.add(signature, next())) tape_.inputs.push_back({tape_.slot_count++, node->index});
+      return *known_.find(signature);
     }
-    const Slot a = slots_.at(node->operand(0)->identity());
-    const Slot b = arity(operation) == 2 ? slots_.at(node->operand(1)->identity()) : a;
+    const Slot a = slot_of(node->operand(0));
+    const Slot b = arity(operation) == 2 ? slot_of(node->operand(1)) : a;
     if (operation == Operation::multiply && a == b) operation = Operation::square;
-    const auto [found, is_new] = known_.try_emplace({operation, a, b}, next());
-    if (is_new) {
+    if (known_.add({operation, a, b}, next())) {
       tape_.instructions.push_back({operation, tape_.slot_count++, a, b});
-      computed_.push_back(node);
+      computed_.push_back(&node);
     }
-    return found->second;
+    return *known_.find({operation, a, b});
   }
 
   Slot place_constant(const Expression& node) {
@@ -110,14 +107,14 @@ class TapeBuilder {
     return alike.back().slot;
   }
 
+  Slot slot_of(const Expression& node) const { return *slots_.find(node->identity()); }
   Slot next() const { return tape_.slot_count; }
 
   Tape& tape_;
-  std::vector<Expression> roots_;               // kept alive, since slots_ is keyed by address
-  std::vector<Expression> computed_;            // the node of each instruction
-  std::pmr::monotonic_buffer_resource memory_;  // a run may make a tape for each of its events
-  std::pmr::unordered_map<const void*, Slot> slots_{&memory_};
-  std::pmr::unordered_map<Signature, Slot, SignatureHash> known_{&memory_};
+  std::deque<Expression> roots_;  // kept alive and in place, since the next two point into them
+  std::vector<const Expression*> computed_;  // the node of each instruction
+  FlatMap<const void*, Slot> slots_;
+  FlatMap<Signature, Slot, SignatureHash> known_;
   std::unordered_map<std::uint64_t, std::vector<Tape::Constant>> constants_;
 };
 
