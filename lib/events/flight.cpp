@@ -23,7 +23,7 @@ Flight<Real>::Flight(Regime regime, Engine engine, const Precision<Real>& precis
       precision_(precision),
       flow_({values_of(regime_.rates), precision, regime_.position_count}, engine),
       monitor_(pruned(values_of(regime_.rates)), pruned(values_of(regime_.guards)), precision,
-               regime_.solved_guards > 0),
+               regime_.rates_cancel),
       searches_(regime_.guards.size()),
       conditions_(regime_.conditions),
       crossings_(regime_.guards.size()) {
@@ -115,7 +115,8 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
       return fail(regime_.guards[stop.guard].origin + " is NaN, has a pole or jumps below zero");
 
     continues = stop.kind == Kind::none;
-    context_ = {.located = stop.kind == Kind::found ? std::optional(stop.guard) : std::nullopt};
+    context_ = {.located = stop.kind == Kind::found ? std::optional(stop.guard) : std::nullopt,
+                .may_be_behind = regime_.solved_guards};
     nudges.after_step(nudge.has_value(), segment_.length == 0 ? context_.located : std::nullopt);
     stalled = segment_.length * segment_.unit > precision_.epsilon * time ? 0 : stalled + 1;
   }

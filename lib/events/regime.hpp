@@ -21,6 +21,8 @@ struct Regime {
   /// So many guards, the last ones, come from one solve that the rates come from too, as contact
   /// forces do. They share most of their graph, and any jump may put them below zero.
   std::size_t solved_guards = 0;
+  /// It may begin with a body at rest whose forces cancel, and that their rounding then moves.
+  bool rates_cancel = false;
 };
 
 /// Names a regime. What the numbers mean is up to the system: closed contacts, say.

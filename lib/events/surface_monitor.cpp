@@ -69,7 +69,7 @@ void SurfaceMonitor<Real>::read_surface(std::size_t surface, const Position<Real
     // On a kink the range of the rate spans both sides, and is no measure of rounding.
     const bool is_noise = touch.motion != Motion::on_kink && is_defined(rate);
     rests_[surface] = Rest{radius(gap), is_noise ? Real(2 * radius(rate)) : Real(0)};
-    if (rates_cancel_ && touch.motion == Motion::resting)
+    if (rates_cancel_ && (touch.motion == Motion::resting || touch.motion == Motion::leaving))
       rests_[surface]->bends = noise_of_bends(position, surface);
   }
   touches_.push_back(touch);
@@ -124,7 +124,9 @@ std::vector<Real> SurfaceMonitor<Real>::noise_of_bends(const Position<Real>& pos
                                                        std::size_t surface) {
   const Range* gap = ranges_.series(position, surface, time_scale_);
   std::vector<Real> noise(2, Real(0));
-  for (std::size_t k = 2; k <= GuardRanges<Real>::highest_derivative && is_defined(gap[k]); ++k)
+  for (std::size_t k = 2;
+       k <= GuardRanges<Real>::highest_derivative && is_defined(gap[k]) && !excludes_zero(gap[k]);
+       ++k)
     noise.push_back(2 * radius(gap[k]));
   return noise;
 }

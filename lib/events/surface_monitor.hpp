@@ -98,7 +98,8 @@ class SurfaceMonitor {
   using Reading = typename GuardRanges<Real>::Reading;
   struct Rest {
     Real gap_noise, rate_noise;
-    std::vector<Real> bends = {};  // the noise of the higher Taylor coefficients, if it counts
+    std::vector<Real> bends =
+        {};  // that of the next Taylor coefficients that are zero, if it counts
   };
 
   Real length_of_instant(const Position<Real>& position, const Context& context) const;
