@@ -89,6 +89,10 @@ std::optional<Attempt<Wide>> raise_precision(const Model& model, Options options
     options.run.max_steps = static_cast<std::size_t>(std::min(budget / cost, most_steps));
     Attempt<Wide> next = attempt_with(digits, model, options);
     if (next.solution.status == Status::step_limit) break;
+    // Where a force has no series near a rest, more digits only make its steps fail.
+    if (model->has_lasting_contact && next.solution.status == Status::non_finite &&
+        !next.is_decided(double_epsilon))
+      break;
     budget -= cost * static_cast<double>(next.solution.steps);
     next.solution.raised_digits = digits;
     best = std::move(next);
