@@ -8,6 +8,7 @@ add_library(carom_lib STATIC
   contact/frame.cpp
   contact/grips.cpp
   contact/held_regime.cpp
+  contact/supports.cpp
   events/crossing_search.cpp
   events/flight.cpp
   events/remarks.cpp

@@ -48,7 +48,7 @@ template <class Real>
 class FrictionalImpactLaw final : public RestitutionMap<Real> {
  public:
   FrictionalImpactLaw(const Model& model, const Precision<Real>& precision)
-      : system_(supported_mechanics(model)),
+      : system_(supported_mechanics(model, Corners::ignored)),
         precision_(precision),
         frame_(system_, precision),
         smooth_law_(make_impact_law(model, precision)) {}
@@ -106,7 +106,7 @@ class FrictionalImpactLaw final : public RestitutionMap<Real> {
 
 }  // namespace
 
-SupportedSystem supported_mechanics(const Model& model) {
+SupportedSystem supported_mechanics(const Model& model, Corners corners) {
   const auto on_velocities = [&](SparseVector response) {
     for (Entry& entry : response) entry.index += model->position_count;
     return response;
@@ -120,7 +120,8 @@ SupportedSystem supported_mechanics(const Model& model) {
     supports.push_back(std::move(support));
   }
   return {{model->rates, {}, model->position_count, false, model->conditions()},
-          std::move(supports)};
+          std::move(supports),
+          corners};
 }
 
 template <class Real>

@@ -9,7 +9,7 @@
 namespace carom::reference {
 
 /// M v' = force + sum(n N + b F): the efforts are the forces N and F.
-SupportedSystem supported_mechanics(const Model& model);
+SupportedSystem supported_mechanics(const Model& model, Corners corners = Corners::guarded);
 
 /// Solves the law on the accelerations. The arguments are those of ContactLaws::choose.
 template <class Real>

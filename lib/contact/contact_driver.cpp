@@ -130,6 +130,14 @@ bool ContactDriver<Real>::strike(const Flight<Real>& flight) {
     touches.push_back({hold.contact, Motion::resting, 0, 0});
   std::ranges::sort(touches, {}, &Touch<Real>::surface);
 
+  Pattern<Real> touched;
+  // A lone bounce is the common case, and needs no pattern.
+  const bool flies_on =
+      touches.size() == 1 && system_.supports[touches[0].surface].restitution.value() > 0;
+  if (!flies_on || !system_.corners.empty()) {
+    for (const Touch<Real>& touch : touches) touched.push_back({touch.surface});
+    grips_.choose_sides(touched);
+  }
   const Jump jump = laws_.strike(touches, position);
   if (!run_.accept(jump.verdict)) return false;
   // Each precision resolves another number of the bounces of a Zeno sequence.
@@ -137,11 +145,8 @@ bool ContactDriver<Real>::strike(const Flight<Real>& flight) {
   run_.add_impact(jump.contacts, jump.coupled,
                   quiet > brief_share * model_->duration.value<Real>() ? 1 : 0);
   grips_.forget_tries();
-  if (touches.size() == 1 && system_.supports[touches[0].surface].restitution.value() > 0)
-    return true;
+  if (flies_on) return true;
 
-  Pattern<Real> touched;
-  for (const Touch<Real>& touch : touches) touched.push_back({touch.surface});
   frame_.update(touched, position);
   const std::vector<Real> speeds = frame_.read(touched, position).speeds;
   Pattern<Real> at_rest;

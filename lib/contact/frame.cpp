@@ -39,7 +39,7 @@ template <class Real>
 void Frame<Real>::add_member(std::size_t contact, const Position<Real>& position) {
   const Support& support = system_.supports[contact];
   if (!values_[contact]) {
-    std::vector<Expression> roots{support.gap.value};
+    std::vector<Expression> roots{support.held_gap};
     for (std::size_t i = 0; i < support.levers.size(); ++i) {
       roots.push_back(support.levers[i].speed);
       for (const Entry& entry : support.slopes[i]) roots.push_back(entry.value);

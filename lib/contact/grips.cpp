@@ -29,7 +29,8 @@ Grips<Real>::Grips(const SupportedSystem& system, const ConeMargins& margins,
       frame_(frame),
       run_(run),
       precision_(precision),
-      search_(system) {}
+      search_(system),
+      sides_(system, precision) {}
 
 template <class Real>
 void Grips<Real>::restart() {
@@ -39,7 +40,7 @@ void Grips<Real>::restart() {
   roles_ = roles_of(system_, key_);
   entry.reset();
   instant_.set(0);
-  coasts_ = 0;
+  coasts_ = turns_ = 0;
 }
 
 /// The force there is a quotient whose divisor vanishes, and rounding decides what comes of it.
@@ -63,13 +64,16 @@ bool Grips<Real>::change(const Flight<Real>& flight) {
   if (time.since(instant_) > roundings_in_an_instant * rounding_of_time()) {
     search_.restart();
     instant_ = time;
-    coasts_ = 0;
+    coasts_ = turns_ = 0;
   }
   if (ends_in_a_jam()) return false;
   std::vector<GuardRole> failed;
   for (const Touch<Real>& touch : flight.touches()) {
     if (stops_a_leg(touch.motion)) failed.push_back(roles_[touch.surface]);
   }
+  if (const auto corner = std::ranges::find(failed, Role::corner, &GuardRole::role);
+      corner != failed.end())
+    return turn_corner(flight, *corner);
   for (const GuardRole& guard : failed) {
     if (guard.role == Role::paradox) {
       return run_.accept(
@@ -96,6 +100,57 @@ bool Grips<Real>::change(const Flight<Real>& flight) {
     if (key_ != last) return true;
   }
   return break_tie(flight, failed);
+}
+
+/// The run coasts until it is clear of the corner. A contact whose gap's rate has jumped there is
+/// opened, and so flies off or is struck at the next reading.
+template <class Real>
+bool Grips<Real>::turn_corner(const Flight<Real>& flight, const GuardRole& first) {
+  using std::abs;
+  constexpr int most_turns = 16, clearance = 8;
+  if (++turns_ > most_turns) {
+    return run_.accept(
+        {Status::undecided,
+         fmt::format("the motion sticks to {}; if that is between two faces, give each a contact",
+                     system_.corners[first.tangent].kink.origin),
+         {},
+         true});
+  }
+  Position<Real>& position = run_.position;
+  Pattern<Real> pattern = pattern_;
+  frame_.update(pattern, position);
+  const std::vector<Real> old_drifts = frame_.read(pattern, position).drifts;
+  Real delay = 0;
+  std::vector<std::size_t> sides;
+  for (const Touch<Real>& touch : flight.touches()) {
+    if (roles_[touch.surface].role != Role::corner || !stops_a_leg(touch.motion)) continue;
+    sides.push_back(system_.corners[roles_[touch.surface].tangent].side);
+    if (touch.rate < 0)
+      delay =
+          std::max<Real>(delay, clearance * (rounding_of_time() - touch.gap_noise / touch.rate));
+  }
+  delay = std::min<Real>(delay, margins_.halt.value<Real>());
+  coast(flight, delay);
+  for (const std::size_t side : sides) position.state[side] = -position.state[side];
+  choose_sides(pattern);
+
+  frame_.update(pattern, position);
+  const auto reading = frame_.read(pattern, position);
+  const auto is_held = [&](std::size_t row) {
+    return abs(reading.speeds[row]) <=
+           clearance * delay * (abs(reading.drifts[row]) + abs(old_drifts[row]));
+  };
+  Pattern<Real> at_rest;
+  for (std::size_t i = 0; i < pattern.size(); ++i) {
+    const auto& member = frame_.couplings().members[i];
+    if (!is_held(member.normal)) continue;
+    at_rest.push_back({pattern[i].contact});
+    at_rest.back().is_still = member.tangents == 0 || (is_held(member.normal + 1) &&
+                                                       is_held(member.normal + member.tangents));
+  }
+  read_slips(at_rest);
+  search_.restart();
+  return settle(std::move(at_rest));
 }
 
 /// A contact that others keep from slipping may have its friction on a round cone. That turns with
@@ -177,7 +232,8 @@ Pattern<Real> Grips<Real>::contacts_at_rest(const Flight<Real>& flight) {
   for (Hold<Real>& hold : pattern) hold.is_still = hold.grip == Grip::stuck;
   for (const Touch<Real>& touch : flight.touches()) {
     const GuardRole& guard = roles_[touch.surface];
-    const bool is_at_rest = touch.rate == 0 || touch.motion == Motion::pressed;
+    const bool is_at_rest =
+        (touch.rate == 0 && touch.motion != Motion::on_kink) || touch.motion == Motion::pressed;
     if (guard.role == Role::gap && is_at_rest) place_in(pattern, guard.contact);
     if (guard.role == Role::slip || guard.role == Role::halt)
       pattern[place_in(pattern, guard.contact)].is_still = true;
@@ -188,6 +244,7 @@ Pattern<Real> Grips<Real>::contacts_at_rest(const Flight<Real>& flight) {
 
 template <class Real>
 void Grips<Real>::read_slips(Pattern<Real>& pattern) {
+  choose_sides(pattern);
   frame_.update(pattern, run_.position);
   const auto [speeds, drifts] = frame_.read(pattern, run_.position);
   std::vector<Real> pulls = Balance<Real>(frame_.couplings(), pattern).efforts(drifts);

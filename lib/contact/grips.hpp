@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lib/contact/contact_laws.hpp"
+#include "lib/contact/corner_sides.hpp"
 #include "lib/contact/grip_search.hpp"
 #include "lib/run/located_run.hpp"
 
@@ -45,6 +46,9 @@ class Grips {
   /// unless those have been tried.
   bool settle(Pattern<Real> pattern);
 
+  /// Before a frame is made of contacts that have been open, or after a jump.
+  void choose_sides(const Pattern<Real>& pattern) { sides_.choose(pattern, run_.position); }
+
   /// After a step of this length.
   void project(const Real& step) {
     if (!pattern_.empty()) frame_.project(pattern_, run_.position, step);
@@ -54,6 +58,7 @@ class Grips {
   std::optional<Position<Real>> entry;
 
  private:
+  bool turn_corner(const Flight<Real>& flight, const GuardRole& first);
   bool turn_friction(const Flight<Real>& flight, const std::vector<GuardRole>& failed);
   bool break_tie(const Flight<Real>& flight, const std::vector<GuardRole>& failed);
   void end_slip(std::size_t contact, const Flight<Real>& flight);
@@ -68,12 +73,13 @@ class Grips {
   LocatedRun<Real>& run_;
   Precision<Real> precision_;
   GripSearch<Real> search_;
+  CornerSides<Real> sides_;
 
   Pattern<Real> pattern_;
   RegimeKey key_;
   std::vector<GuardRole> roles_;
   CompensatedSum<Real> instant_;  // of the search
-  int coasts_ = 0;                // in that instant
+  int coasts_ = 0, turns_ = 0;    // in that instant
 };
 
 }  // namespace carom

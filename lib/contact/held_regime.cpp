@@ -5,6 +5,7 @@
 #include "lib/base/wide.hpp"
 #include "lib/contact/balance.hpp"
 #include "lib/graph/calculus.hpp"
+#include "lib/graph/parameter.hpp"
 
 namespace carom {
 namespace {
@@ -60,10 +61,26 @@ void add_roles(const Hold<Expression>& hold, std::size_t tangents, std::vector<G
     dear.insert(dear.end(), {{contact, Role::bend, 1}, {contact, Role::bend, -1}});
 }
 
+/// `value`, unless it is a constant that is only what rounding has left of terms of this size. Such
+/// a one would look exact and have a sign, on a slope whose tangent is the friction, say.
+Expression unless_lost(const Expression& value, const Expression& size) {
+  const auto is_lost = [](const Expression& share) {
+    return std::abs(share.value()) < 1e-110 ? 1 : 0;
+  };
+  const bool are_constants = value.is_constant() && size.is_constant() && !size.is_zero();
+  return are_constants && graph::classify(value / size, is_lost) == 1 ? Expression() : value;
+}
+
+Expression spare(const Expression& most, const Expression& used) {
+  return unless_lost(most - used, most);
+}
+
 class HeldFlow {
  public:
   HeldFlow(const SupportedSystem& system, const RegimeKey& key)
-      : system_(system), pattern_(pattern_of(system, key)), rates_(values_of(system.flight.rates)) {
+      : system_(system),
+        pattern_(pattern_of(system, key)),
+        rates_(key.empty() ? values_of(system.flight.rates) : system.held_rates) {
     std::vector<Expression> drifts;
     for (const Hold<Expression>& hold : pattern_) {
       const Support& support = system.supports[hold.contact];
@@ -78,6 +95,11 @@ class HeldFlow {
     }
     couplings_.couple(slopes_, pushes_);
     efforts_ = balance_.emplace(couplings_, pattern_).efforts(drifts);
+    const auto largest = std::ranges::max_element(efforts_, {}, [](const Expression& effort) {
+      return effort.is_constant() ? std::abs(effort.value()) : 0;
+    });
+    const Expression size = efforts_.empty() ? Expression() : *largest;
+    for (Expression& effort : efforts_) effort = unless_lost(effort, size);
     push(efforts_);
     // What rounding leaves of a held speed's rate, the projection takes out of the speed but not
     // out of the path along a tangent. A second solve squares it, so that nothing creeps.
@@ -90,6 +112,10 @@ class HeldFlow {
   Formula guard(const GuardRole& role, const ConeMargins& margins) const {
     const Support& support = system_.supports[role.contact];
     if (role.role == Role::gap) return support.gap;
+    if (role.role == Role::corner) {
+      const Corner& corner = system_.corners[role.tangent];
+      return {graph::variable(corner.side) * corner.kink.value, corner.kink.origin};
+    }
     const auto named = [&](const Expression& value, const char* what) {
       return Formula{value, fmt::format("the {} of '{}'", what, support.name)};
     };
@@ -114,9 +140,9 @@ class HeldFlow {
           return named(-role.side * speeds_[row + 1 + role.tangent], "slip");
         return named(margins.straight * bound * response() - role.side * across(speeds_), "slip");
       case Role::cone:
-        return named(is_round
-                         ? bound * bound - pow(efforts_[row + 1], 2) - pow(efforts_[row + 2], 2)
-                         : bound + role.side * efforts_[row + 1],
+        if (!is_round)
+          return named(spare(bound, -role.side * efforts_[row + 1]), "friction to spare");
+        return named(spare(bound * bound, pow(efforts_[row + 1], 2) + pow(efforts_[row + 2], 2)),
                      "friction to spare");
       case Role::bend: {
         // The angle, and the angle times the slip, each over what it may be.
@@ -149,7 +175,8 @@ class HeldFlow {
 
   void push(const std::vector<Expression>& efforts) {
     for (std::size_t row = 0; row < efforts.size(); ++row) {
-      for (const auto& [state, value] : pushes_[row]) rates_[state] += value * efforts[row];
+      for (const auto& [state, value] : pushes_[row])
+        rates_[state] = unless_lost(rates_[state] + value * efforts[row], rates_[state]);
     }
   }
 
@@ -163,22 +190,6 @@ class HeldFlow {
 };
 
 }  // namespace
-
-SupportedSystem::SupportedSystem(Regime open, std::vector<Support> contacts)
-    : flight(std::move(open)), supports(std::move(contacts)) {
-  const std::vector<Expression> rates = values_of(flight.rates);
-  const std::size_t count = flight.position_count;
-  for (Support& support : supports) {
-    for (const Lever& lever : support.levers) {
-      SparseVector& slope = support.slopes.emplace_back(gradient(lever.speed));
-      std::erase_if(slope, [&](const Entry& entry) { return entry.index / count != 1; });
-      support.drifts.push_back(rate_along(lever.speed, rates));
-    }
-    if (support.tangents() < 2) continue;
-    support.heading = flight.rates.size();
-    flight.rates.resize(support.heading + 2, {0, "the heading of '" + support.name + "'"});
-  }
-}
 
 template <class Real>
 ConeMargins cone_margins(const Expression& duration, const Precision<Real>& precision) {
@@ -212,9 +223,14 @@ RegimeKey key_of(const SupportedSystem& system, const Pattern<Real>& pattern) {
 std::vector<GuardRole> roles_of(const SupportedSystem& system, const RegimeKey& key) {
   std::vector<GuardRole> plain, dear;
   const Pattern<Expression> pattern = pattern_of(system, key);
+  const auto add_corners = [&](std::size_t contact, const std::vector<std::size_t>& corners) {
+    for (const std::size_t corner : corners) plain.push_back({contact, Role::corner, 1, corner});
+  };
+  if (!pattern.empty()) add_corners(pattern.front().contact, system.flow_corners);
   auto closed = pattern.begin();
   for (std::size_t contact = 0; contact < system.supports.size(); ++contact) {
     if (closed != pattern.end() && closed->contact == contact) {
+      add_corners(contact, system.supports[contact].corners);
       add_roles(*closed++, system.supports[contact].tangents(), plain, dear);
     } else {
       plain.push_back({contact, Role::gap});

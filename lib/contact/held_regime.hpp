@@ -14,6 +14,7 @@ enum class Role {
   gap,      ///< An open contact closes.
   slip,     ///< A slip along a line ends.
   stray,    ///< An idle tangent begins to slip, towards `side`.
+  corner,   ///< The motion comes to the system's corner number `tangent`.
   load,     ///< A closed contact would have to pull.
   cone,     ///< A stuck one would need more friction than there is. It slips towards `side`.
   bend,     ///< A straight slip begins to turn.

@@ -36,19 +36,36 @@ struct Support {
   std::vector<Expression> drifts;    ///< The speed's rate with no effort.
   std::size_t heading = 0;           ///< With two tangents: two states for `Grip::straight`.
 
+  Expression held_gap;  ///< On the present sides of its corners, as are the levers.
+  std::vector<std::size_t> corners;
+
   std::size_t tangents() const { return levers.size() - 1; }
 };
+
+/// A kink of a gap or a slip, or a jump of the flow. A held speed or a force can jump there, so
+/// while a contact is closed its formulas keep to one branch, and the kink is a guard.
+struct Corner {
+  Formula kink;      ///< The branch +1 is the true one where this is positive.
+  Expression slope;  ///< Its sign is the side of a start on the corner.
+  std::size_t side;  ///< A state, which is +1 or -1 once it has been set.
+};
+
+/// `ignored` is for a caller that only strikes, and adds no states.
+enum class Corners { guarded, ignored };
 
 /// x' = rates + sum(effort * push). The states begin with the positions and their velocities.
 struct SupportedSystem {
   /// `open` has the rates, and what must stay positive in every regime.
-  SupportedSystem(Regime open, std::vector<Support> contacts);
+  SupportedSystem(Regime open, std::vector<Support> contacts, Corners treatment = Corners::guarded);
 
   /// A contact's name, as messages have it.
   std::string quoted(std::size_t contact) const { return "'" + supports[contact].name + "'"; }
 
   Regime flight;
   std::vector<Support> supports;
+  std::vector<Expression> held_rates;  ///< The flight's, on the present sides of `flow_corners`.
+  std::vector<Corner> corners;
+  std::vector<std::size_t> flow_corners;
 };
 
 enum class Grip : std::uint8_t {

@@ -3,6 +3,7 @@
 
 #include <numbers>
 
+#include "carom/timefreeze.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/contact_models.hpp"
 
@@ -116,6 +117,53 @@ TEST(LastingContact, AColumnThatCollapsesUnevenlyComesToRest) {
   ASSERT_TRUE(solution.completed()) << solution.message;
   EXPECT_THAT(solution.state, is_near(at_rest, 1e-14));
   EXPECT_NEAR(solution.forces.at(0).normal, 6 * gravity, 1e-12);
+}
+
+TEST(LastingContact, ACornerOfAGapOrASlipIsAnEvent) {
+  struct Known {
+    Rig rig;
+    std::vector<double> state;
+  };
+  const double air = 0.5 - 1.0 / 3;  // the time from x = 0 to the end, at a speed of 3
+  const Rig::Coordinate run_up{"x", "0", "-1", "3"};
+  const Rig::Coordinate heavy{"y", "-10"};
+  const std::vector<Known> cases{
+      // A lift that stops at once, one that starts at once, and one that brakes hard.
+      {{{{"y", "-10", "0", "2"}}, {{"y - 2*min(t, 1)"}}, 1.2}, {2.2, 0}},
+      {{{heavy}, {{"y - 2*max(t - 1, 0)", 0.5}}, 1.1}, {0.25, 2}},
+      {{{{"y", "-10", "0", "2"}}, {{"y - 2*t + 10*max(0, t - 1)^2"}}, 1.1}, {2.15, 1}},
+      // An edge, a brow, and a ramp that leaves the speed 2.4 along it, which falls at 6.
+      {{{run_up, heavy}, {{"y - min(0, -0.5*x)"}}, 0.5}, {0.5, -5 * air * air, 3, -10 * air}},
+      {{{run_up, heavy}, {{"y + max(0, x)^2"}}, 0.5}, {0.5, -5 * air * air, 3, -10 * air}},
+      {{{run_up, heavy}, {{"y - max(0, 0.75*x)"}}, 0.5},
+       {0.8 * 1.9 * air, 0.6 * 1.9 * air, 0.8 * 1.4, 0.6 * 1.4}},
+      // A belt that speeds up faster than friction can follow, and a force that jumps.
+      {{{{"x", "0"}, heavy}, {{"y", 0, 0.3, {"vx - 5*max(0, t - 1)"}}}, 2}, {1.5, 0, 3, 0}},
+      {{{{"y", "(t - 1)/abs(t - 1)"}}, {{"y"}}, 2}, {0.5, 1}}};
+  for (const auto& [rig, state] : cases) {
+    const Solution solution = estimated(rig.model());
+    EXPECT_THAT(solution.state, is_near(state, 1e-12)) << rig.text() << solution.message;
+    EXPECT_THAT(solution.warnings, IsEmpty()) << rig.text();
+    EXPECT_THAT(timefreeze::solve(rig.model(), {.scheme = timefreeze::Scheme::located}).state,
+                is_near(state, 1e-12))
+        << rig.text();
+  }
+}
+
+TEST(LastingContact, AReleaseIsNoImpactWhicheverWayItsForceRounds) {
+  // It lifts once in each period, and lands dead.
+  for (int rate = 10; rate < 30; ++rate) {
+    const Rig valve{
+        {{"x", fmt::format("1.5*sin({}*t) - 1", rate)}}, {{"x"}}, 20 * std::numbers::pi / rate};
+    const Solution solution = reference::solve(valve.model());
+    EXPECT_EQ(solution.impact_count, 10) << rate;
+    EXPECT_EQ(event_times(solution, EventKind::release).size(), 10) << rate;
+  }
+}
+
+TEST(Friction, ABlockOnTheSteepestSlopeThatHoldsItIsStuck) {
+  const Rig block{{{"x", "0"}, {"y", "-9.81"}}, {{"0.8*y + 0.6*x", 0, 0.75, {"0.8*vx - 0.6*vy"}}}};
+  EXPECT_THAT(event_times(reference::solve(block.model()), EventKind::stick), ElementsAre(0));
 }
 
 TEST(LastingContact, WallsThatCloseInJam) {
