@@ -163,7 +163,6 @@ Measures PathMeter::measures(const Solution* own) const {
     const ImpactSieve sieve(model_, truth_);
     result.impacts = match_impacts(sieve.sift(truth_.impacts), sieve.sift(own->impacts));
   }
-  if (contacts_) result.contacts = contacts_->measures(own);
   if (points_ > 0) {
     result.trajectory_error = error_;
     if (reads_only(gaps_, known_)) result.penetration = penetration_;

@@ -60,6 +60,9 @@ class PathMeter {
   double add(double elapsed, std::span<const double> state);
   /// `own` has the impacts and the events that go with the points. With none, `impacts` is blank.
   Measures measures(const Solution* own = nullptr) const;
+  ContactMeasures contact_measures(const Solution* own = nullptr) const {
+    return contacts_ ? contacts_->measures(own) : ContactMeasures();
+  }
 
  private:
   double distance_to_jump(const Impact& impact, std::span<const double> state);

@@ -106,6 +106,7 @@ void measure_against_truth(const ForeignTrajectory& trajectory, const ScoreOptio
     result.rows[i].distance = meter.add(samples[i].time, samples[i].state);
   }
   result.measures = meter.measures();
+  result.contact_measures = meter.contact_measures();
   judge_impacts(samples, known, end_slack * model.duration(), options.should_stop, result);
   const Sample& last = samples.back();
   if (last.time < (1 - end_slack) * model.duration()) {

@@ -32,7 +32,7 @@ Table measures_table(const Score& score) {
                {"deepest penetration", Cell::rough(measures.penetration)},
                {"the reference's own error", Cell::rough(score.truth.floor)}}};
   if (!score.model.has_lasting_contact()) return table;
-  const ContactMeasures& contacts = measures.contacts;
+  const ContactMeasures& contacts = score.contact_measures;
   table.rows.insert(table.rows.end() - 1,
                     {{"largest error of a closing time", Cell::rough(contacts.closing_time_error)},
                      {"largest error of a release time", Cell::rough(contacts.release_time_error)},
@@ -109,7 +109,7 @@ std::string score_json(const Score& score) {
     json["scored_states"].push_back(score.model.state_names()[state]);
   json["unjudged_impacts"] = score.measures ? Json(score.unjudged_impacts) : Json();
   json["impact_time_resolution"] = or_null(score.impact_time_resolution);
-  json.update(to_json(score.measures.value_or(Measures()).contacts));
+  json.update(to_json(score.contact_measures));
   if (!score.impacts_are_measured) {
     for (const char* key : {"missed_impacts", "extra_impacts", "impact_count", "unjudged_impacts"})
       json[key] = nullptr;

@@ -118,6 +118,7 @@ class RowRunner {
     if (!own.completed()) return;
     row_.error = error_of(own);
     if (meter_) row_.measures = meter_->measures(&own);
+    if (meter_) row_.contact_measures = meter_->contact_measures(&own);
     row_.below_floor = *row_.error <= variant_.truth.floor;
     if (has_diverged(*row_.error)) {
       row_.status = "diverged";

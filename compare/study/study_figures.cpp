@@ -218,7 +218,7 @@ class StudyFigures {
         for (const Row* row : curve->rows) {
           if (!row->measures) continue;
           line.points.push_back({static_cast<double>(row->evaluations),
-                                 (row->measures->contacts.*measure).value_or(gap_in_line)});
+                                 (row->contact_measures.*measure).value_or(gap_in_line)});
         }
       }
       figure.panels.push_back(std::move(panel));

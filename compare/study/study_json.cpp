@@ -75,7 +75,7 @@ Json row_json(const Study& study, const Row& row) {
                {"auxiliary", row.auxiliary},
                {"backend", row.backend},
                {"message", row.message}});
-  json.update(to_json(row.measures.value_or(Measures()).contacts));
+  json.update(to_json(row.contact_measures));
   return json;
 }
 

@@ -51,7 +51,7 @@ Table readable(const Study& study, const std::vector<const Row*>& rows, bool wit
                                  Cell::count(m->impacts.extra), Cell::rough(m->penetration)});
     }
     if (with_contacts && row->measures) {
-      const auto& [closing, release, drift, creep] = row->measures->contacts;
+      const auto& [closing, release, drift, creep] = row->contact_measures;
       for (const auto& value : {closing, release, drift, creep})
         cells.push_back(Cell::rough(value));
     }

@@ -56,6 +56,7 @@ struct Score {
   std::size_t unjudged_impacts = 0;
   /// The error of an impact time that the exact solution would show, at the times of these rows.
   std::optional<double> impact_time_resolution;
+  ContactMeasures contact_measures = {};
 };
 
 /// `states[i]` is the state at the physical time `times[i]`, in the order of Model::state_names().

@@ -37,7 +37,6 @@ struct Measures {
   std::optional<double> trajectory_error;  ///< From the true path, with its jumps filled in.
   std::optional<double> penetration;       ///< The most negative gap, as a depth, in its own unit.
   ImpactMatch impacts;                     ///< Without the last bounces of each Zeno sequence.
-  ContactMeasures contacts;
 };
 
 /// The size of a path: the norm of its largest state, and the mean norm of its rate in flight.
@@ -123,6 +122,7 @@ struct Row {
   std::optional<Spread> seconds;
   std::optional<Measures> measures;
   bool below_floor = false;
+  ContactMeasures contact_measures = {};
 };
 
 /// The model at one combination of swept values.

@@ -44,10 +44,11 @@ TEST(LastingScore, ExactRowsHaveNoErrorAtAnySampling) {
     const Model model = load_case(std::string("contact/") + name);
     for (const int intervals : {20, 333, 10'000}) {
       SCOPED_TRACE(fmt::format("{} in {}", name, intervals));
-      const auto measures = score_of_motion(model, intervals, motion_of(model)).measures.value();
+      const auto score = score_of_motion(model, intervals, motion_of(model));
+      const auto measures = score.measures.value();
       EXPECT_EQ(measures.impacts.missed, 0);
       EXPECT_EQ(measures.impacts.extra, 0);
-      const auto& [closing, release, drift, creep] = measures.contacts;
+      const auto& [closing, release, drift, creep] = score.contact_measures;
       for (const auto& value : {closing, release, drift, creep})
         EXPECT_LT(value.value_or(0), 1e-12);
     }
@@ -59,18 +60,18 @@ TEST(LastingScore, JudgesABallToItsEnd) {
   const auto exact = score_of_motion(model, 4000, ball_laid_down(ball_limit));
   EXPECT_EQ(exact.status, "completed");
   EXPECT_THAT(exact.warnings, IsEmpty());
-  EXPECT_EQ(exact.measures.value().contacts.closing_time_error, 0);
-  EXPECT_FALSE(exact.measures->contacts.release_time_error);
-  EXPECT_FALSE(exact.measures->contacts.creep);
+  EXPECT_EQ(exact.contact_measures.closing_time_error, 0);
+  EXPECT_FALSE(exact.contact_measures.release_time_error);
+  EXPECT_FALSE(exact.contact_measures.creep);
 
   // Impact n comes 8 * 0.8^(n - 1) / sqrt(g) before the limit. This ball stays down at the tenth,
   // and the flights before the first 21 are over a hundredth of the longest.
   const double early = 8 * std::pow(0.8, 9) / std::sqrt(9.81);
-  const auto cut = score_of_motion(model, 4000, ball_laid_down(ball_limit - early, -1e-4)).measures;
-  EXPECT_NEAR(cut.value().contacts.closing_time_error.value(), early, 0.01);
-  EXPECT_EQ(cut->contacts.drift, 1e-4);
-  EXPECT_EQ(cut->impacts.missed, 12);
-  EXPECT_EQ(cut->impacts.extra, 0);
+  const auto cut = score_of_motion(model, 4000, ball_laid_down(ball_limit - early, -1e-4));
+  EXPECT_NEAR(cut.contact_measures.closing_time_error.value(), early, 0.01);
+  EXPECT_EQ(cut.contact_measures.drift, 1e-4);
+  EXPECT_EQ(cut.measures.value().impacts.missed, 12);
+  EXPECT_EQ(cut.measures.value().impacts.extra, 0);
 }
 
 TEST(LastingScore, TellsJitterFromABallThatNeverRests) {
@@ -79,13 +80,13 @@ TEST(LastingScore, TellsJitterFromABallThatNeverRests) {
       if (t < ball_limit - 1e-9) return dropped_ball(0.5, 9.81, 0.8, t);
       return dropped_ball(speed * speed / 19.62, 9.81, 1, t);
     };
-    return score_of_motion(load_case("resting-ball"), 4000, motion).measures.value();
+    return score_of_motion(load_case("resting-ball"), 4000, motion);
   };
-  EXPECT_EQ(shaken(1e-3).impacts.extra, 0);
-  EXPECT_LT(shaken(1e-3).contacts.closing_time_error.value(), 2e-3);
-  EXPECT_GT(shaken(0.5).impacts.extra, 9);
-  EXPECT_NEAR(shaken(0.5).contacts.closing_time_error.value(), 4 - ball_limit, 1e-9);
-  EXPECT_NEAR(shaken(0.5).contacts.drift.value(), 0.25 / 19.62, 1e-5);
+  EXPECT_EQ(shaken(1e-3).measures.value().impacts.extra, 0);
+  EXPECT_LT(shaken(1e-3).contact_measures.closing_time_error.value(), 2e-3);
+  EXPECT_GT(shaken(0.5).measures.value().impacts.extra, 9);
+  EXPECT_NEAR(shaken(0.5).contact_measures.closing_time_error.value(), 4 - ball_limit, 1e-9);
+  EXPECT_NEAR(shaken(0.5).contact_measures.drift.value(), 0.25 / 19.62, 1e-5);
 }
 
 TEST(LastingScore, MeasuresCreepAndALateRelease) {
@@ -94,14 +95,14 @@ TEST(LastingScore, MeasuresCreepAndALateRelease) {
     return std::vector{c * t, s * t, c, s};
   };
   const Model slope = load_case("contact/no-creep", {{"end_time", "10"}});
-  EXPECT_NEAR(score_of_motion(slope, 1000, creeping).measures->contacts.creep.value(), 1e-2, 3e-5);
+  EXPECT_NEAR(score_of_motion(slope, 1000, creeping).contact_measures.creep.value(), 1e-2, 3e-5);
 
   const auto lifted = [](const char* force) {
     return Mechanism{{{"q", force, "0", "0"}}, {{"q", "0"}}, "2"}.model();
   };
-  const auto late = score_of_motion(lifted("t - 1"), 2000, motion_of(lifted("t - 1.1"))).measures;
-  EXPECT_NEAR(late.value().contacts.release_time_error.value(), 0.1, 2e-3);
-  EXPECT_FALSE(late->contacts.closing_time_error);
+  const auto late = score_of_motion(lifted("t - 1"), 2000, motion_of(lifted("t - 1.1")));
+  EXPECT_NEAR(late.contact_measures.release_time_error.value(), 0.1, 2e-3);
+  EXPECT_FALSE(late.contact_measures.closing_time_error);
 }
 
 TEST(LastingScore, PositionsAloneGiveTheDriftAndNoTimes) {
@@ -109,8 +110,8 @@ TEST(LastingScore, PositionsAloneGiveTheDriftAndNoTimes) {
     return std::vector{ball(t)[0]};
   };
   const auto score = score_of_motion(load_case("resting-ball"), 400, heights, {.columns = {"q"}});
-  EXPECT_EQ(score.measures.value().contacts.drift, 1e-3);
-  EXPECT_FALSE(score.measures->contacts.closing_time_error);
+  EXPECT_EQ(score.contact_measures.drift, 1e-3);
+  EXPECT_FALSE(score.contact_measures.closing_time_error);
 }
 
 TEST(LastingScore, TheProgramScoresAnOldModelPastItsZenoPoint) {
@@ -138,12 +139,13 @@ TEST(LastingStudy, TheMeasuresOfEqualStepsFallWithTheBudget) {
          .repeats = 1});
     for (std::size_t row = 0; row < study.rows.size(); row += 2) {
       SCOPED_TRACE(fmt::format("{} by {}", name, study.method_of(study.rows[row]).name));
-      const compare::Measures coarse = study.rows[row].measures.value();
-      const compare::Measures fine = study.rows[row + 1].measures.value();
-      EXPECT_LT(fine.contacts.closing_time_error.value(), 0.01);
-      EXPECT_LT(fine.contacts.closing_time_error, coarse.contacts.closing_time_error.value() / 5);
-      EXPECT_LT(fine.contacts.drift, coarse.contacts.drift.value() / 5);
-      EXPECT_LE(fine.impacts.missed + fine.impacts.extra, 2);
+      const compare::Row& coarse = study.rows[row];
+      const compare::Row& fine = study.rows[row + 1];
+      EXPECT_LT(fine.contact_measures.closing_time_error.value(), 0.01);
+      EXPECT_LT(fine.contact_measures.closing_time_error,
+                coarse.contact_measures.closing_time_error.value() / 5);
+      EXPECT_LT(fine.contact_measures.drift, coarse.contact_measures.drift.value() / 5);
+      EXPECT_LE(fine.measures.value().impacts.missed + fine.measures.value().impacts.extra, 2);
     }
     // A budget is about what is spent, though the clock slows down in contact.
     EXPECT_NEAR(static_cast<double>(study.rows.back().evaluations) / 400'000, 1, 0.1) << name;
