@@ -29,7 +29,7 @@ TEST(Docs, EveryModelShownLoads) {
   std::vector<std::size_t> sizes;
   for (const Fenced& block : blocks_of("model-file"))
     sizes.push_back(model_from(block.text).size());
-  EXPECT_THAT(sizes, ElementsAre(2, 2, 2));
+  EXPECT_THAT(sizes, ElementsAre(2, 6, 2, 2));
 }
 
 class DocsPage : public ::testing::TestWithParam<std::string> {};
@@ -55,7 +55,8 @@ TEST_P(DocsPage, ItsCommandsRunAndPrintWhatItShows) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Manual, DocsPage,
-                         ::testing::Values("tutorial", "verification", "optimal-control"),
+                         ::testing::Values("tutorial", "contact", "verification",
+                                           "optimal-control"),
                          test_name);
 
 TEST(Docs, TheCodeShownIsFromFilesThatAreBuiltAndRun) {
