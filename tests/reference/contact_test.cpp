@@ -166,6 +166,23 @@ TEST(Friction, ABlockOnTheSteepestSlopeThatHoldsItIsStuck) {
   EXPECT_THAT(event_times(reference::solve(block.model()), EventKind::stick), ElementsAre(0));
 }
 
+TEST(LastingContact, ARestInTheCornerOfOneGapIsUndecided) {
+  const Rig bead{{{"x", "0", "1"}, {"y", "-10", "0.5"}}, {{"y - 0.5*abs(x)"}}, 20};
+  const Solution solution = reference::solve(bead.model());
+  EXPECT_EQ(solution.status, Status::undecided);
+  EXPECT_THAT(solution.message, HasSubstr("give each a contact"));
+  // The first run down takes sqrt(0.5), and each landing leaves 0.6 of the speed.
+  EXPECT_NEAR(solution.time, 4 * std::sqrt(0.5), 1e-8);
+}
+
+TEST(Friction, AClosedContactsSlipMustHaveAValueAtTheStart) {
+  Rig block{{{"x", "0"}, {"y", "-1"}}, {{"y", 0, 0.1, {"vx + sqrt(x - 1)"}}}};
+  EXPECT_THAT(refusal([&] { block.model(); }),
+              AllOf(HasSubstr("slip of 'c0'"), HasSubstr("at the start")));
+  block.coordinates[1].position = "1";
+  EXPECT_TRUE(reference::solve(block.model()).completed());
+}
+
 TEST(LastingContact, WallsThatCloseInJam) {
   const Solution solution =
       reference::solve(Rig{{{"x", "0", "0.5"}}, {{"x"}, {"1 - t - x"}}, 2}.model());
