@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compare/measure/measures.hpp"
+#include "lib/graph/calculus.hpp"
 
 namespace carom::compare {
 namespace {
@@ -210,7 +211,7 @@ class AgreementMeter {
   /// A force that would not change any velocity's last digit in a double, over the whole run.
   double least_force(const ContactForce& force) const {
     const Contact& contact = model_->contacts[force.contact];
-    Evaluator<double> responses(values_in(contact.response));
+    Evaluator<double> responses(values_of(contact.response));
     responses.run(truth_.rounded.state, duration_);
     double reach = 0;
     for (std::size_t i = 0; i < responses.size(); ++i) {
@@ -218,12 +219,6 @@ class AgreementMeter {
       reach = std::max(reach, std::abs(responses[i]) * duration_ / sizes_[velocity]);
     }
     return std::numeric_limits<double>::epsilon() / reach;
-  }
-
-  static std::vector<Expression> values_in(const SparseVector& vector) {
-    std::vector<Expression> values;
-    for (const Entry& entry : vector) values.push_back(entry.value);
-    return values;
   }
 
   const Model& model_;

@@ -40,14 +40,13 @@ bool agrees(const Agreement& agreement, int digits) {
 }
 
 std::vector<std::string> what_is_beyond(const Model& model, const Solution& truth) {
-  const auto any_contact = [&](auto test) { return std::ranges::any_of(model->contacts, test); };
   std::vector<std::string> parts{"the impulse field"};
-  if (any_contact([](const Contact& each) { return each.restitution.value() == 0; }))
+  if (std::ranges::any_of(model->contacts,
+                          [](const Contact& each) { return each.restitution.value() == 0; }))
     parts.emplace_back("a restitution of 0");
   if (!truth.events.empty()) parts.emplace_back("lasting contact");
   if (!ImpactSieve(model, truth).all_tails().empty()) parts.emplace_back("Zeno points");
-  if (any_contact([](const Contact& each) { return !each.tangents.empty(); }))
-    parts.emplace_back("friction");
+  if (model->has_friction()) parts.emplace_back("friction");
   if (std::ranges::any_of(truth.impacts, &Impact::coupled)) parts.emplace_back("flagged impacts");
   return parts;
 }
