@@ -98,12 +98,8 @@ class ImpactLaw final : public RestitutionMap<Real> {
   /// Whether the normal turns by more than rounding explains, within rounding of the state.
   bool is_on_kink(std::size_t contact, const Position<Real>& position) const {
     using std::sqrt;
-    std::vector<Interval<Real>> box;
-    for (std::size_t i = 0; i < position.state.size(); ++i) {
-      box.push_back(around(position.state[i], position.noise[i]));
-    }
     Evaluator<Interval<Real>> normal(values_of(model_->contacts[contact].normal));
-    normal.run(box, Interval<Real>(position.time.value()));
+    normal.run(noise_box(position), Interval<Real>(position.time.value()));
     Real spread = 0;
     Real size = 0;
     for (std::size_t i = 0; i < normal.size(); ++i) {

@@ -4,8 +4,7 @@
 #include <vector>
 
 #include "lib/contact/supports.hpp"
-#include "lib/graph/interval.hpp"
-#include "lib/stepping/position.hpp"
+#include "lib/events/guard_ranges.hpp"
 
 namespace carom {
 
@@ -20,9 +19,7 @@ class CornerSides {
   /// Those of the flow and of these contacts. Within rounding of a corner, its side stays as it is.
   void choose(const Pattern<Real>& pattern, Position<Real>& position) {
     if (system_.corners.empty()) return;
-    box_.clear();
-    for (std::size_t i = 0; i < position.state.size(); ++i)
-      box_.push_back(around(position.state[i], position.noise[i]));
+    box_ = noise_box(position);
     for (const std::size_t corner : system_.flow_corners) choose_one(corner, position);
     for (const Hold<Real>& hold : pattern) {
       for (const std::size_t corner : system_.supports[hold.contact].corners)

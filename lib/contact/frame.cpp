@@ -1,6 +1,7 @@
 #include "lib/contact/frame.hpp"
 
 #include "lib/base/wide.hpp"
+#include "lib/events/guard_ranges.hpp"
 #include "lib/graph/pruning.hpp"
 
 namespace carom {
@@ -83,10 +84,7 @@ template <class Real>
 typename Frame<Real>::Reading Frame<Real>::read(const Pattern<Real>& pattern,
                                                 const Position<Real>& position) {
   using Range = Interval<Real>;
-  std::vector<Range> box;
-  box.reserve(position.state.size());
-  for (std::size_t i = 0; i < position.state.size(); ++i)
-    box.push_back(around(position.state[i], position.noise[i]));
+  const std::vector<Range> box = noise_box(position);
   const Real& time = position.time.value();
   const auto unless_zero = [](const Range& range) {
     return excludes_zero(range) || !is_defined(range) ? median(range) : Real(0);

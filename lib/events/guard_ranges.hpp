@@ -12,6 +12,16 @@
 
 namespace carom {
 
+/// The states that rounding cannot tell from those of `position`.
+template <class Real>
+std::vector<Interval<Real>> noise_box(const Position<Real>& position) {
+  std::vector<Interval<Real>> box;
+  box.reserve(position.state.size());
+  for (std::size_t i = 0; i < position.state.size(); ++i)
+    box.push_back(around(position.state[i], position.noise[i]));
+  return box;
+}
+
 /// The guards of a regime and their derivatives along its flow, at one position. Each is a range:
 /// that over the box of states which the errors so far cannot tell from the position.
 template <class Real>
