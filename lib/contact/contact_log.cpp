@@ -95,13 +95,7 @@ void ContactLog<Real>::expect_closing(std::size_t contact, const Real& time) {
 
 template <class Real>
 void ContactLog<Real>::take_back_closing(std::size_t contact) {
-  auto& events = run_.solution.events;
-  for (auto event = events.end(); event != events.begin();) {
-    if ((--event)->name != system_.supports[contact].name) continue;
-    const bool is_first = event->kind == EventKind::close;
-    event = events.erase(event);
-    if (is_first) return;
-  }
+  take_back(run_.solution.events, system_.supports[contact].name, EventKind::close);
 }
 
 template <class Real>
@@ -129,13 +123,9 @@ std::vector<Real> ContactLog<Real>::all_forces(const Position<Real>& position) {
   return all;
 }
 
-/// A body at rest takes one step however its load changes, so a step gets several lines.
 template <class Real>
 void ContactLog<Real>::add_forces(const Segment<Real>& segment, const Real& duration) {
-  constexpr double lines_in_a_run = 2000;
-  constexpr int fewest_lines = 4;
-  const auto share = static_cast<double>(segment.length * segment.unit / duration);
-  const int lines = pattern_.empty() ? 1 : fewest_lines + static_cast<int>(lines_in_a_run * share);
+  const int lines = pattern_.empty() ? 1 : lines_for(segment, duration);
   Position<Real> point = run_.position;
   std::vector<Real> from;
   for (int line = 0; line <= lines; ++line) {

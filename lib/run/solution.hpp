@@ -19,6 +19,27 @@ Real physical_time(const Model& model, const Real& elapsed) {
       .template value<Real>();
 }
 
+/// Erases the events of the contact `name` back to its last one of the kind `first`, that included.
+template <class Real>
+void take_back(std::vector<BasicEvent<Real>>& events, const std::string& name, EventKind first) {
+  for (auto event = events.end(); event != events.begin();) {
+    if ((--event)->name != name) continue;
+    const bool is_first = event->kind == first;
+    event = events.erase(event);
+    if (is_first) return;
+  }
+}
+
+/// How many straight lines stand for a step, in a path that has no polynomial of its own. A body at
+/// rest takes one step however its load changes, so a long step gets many.
+template <class Real>
+int lines_for(const Segment<Real>& segment, const Real& duration) {
+  constexpr double lines_in_a_run = 2000;
+  constexpr int fewest_lines = 4;
+  const auto share = static_cast<double>(segment.length * segment.unit / duration);
+  return fewest_lines + static_cast<int>(lines_in_a_run * share);
+}
+
 /// A warning, if an error is far more than steps at `tolerance` add up on a state of this size.
 std::optional<std::string> doubt_about(double error, double size, double tolerance);
 

@@ -168,13 +168,8 @@ void ChatterLog::leave(const State& y, std::size_t contact, EventKind kind) {
   record.is_closed = of_slip;
   if (time > began + 2 * step_) return report(kind, contact, time);
   // It only passed through the band, as a slip does that turns round.
-  std::vector<Event>& events = solution_.events;
-  for (auto event = events.end(); event != events.begin();) {
-    if ((--event)->name != model_->contacts[contact].name) continue;
-    const bool is_first = event->kind == (of_slip ? EventKind::stick : EventKind::close);
-    event = events.erase(event);
-    if (is_first) return;
-  }
+  take_back(solution_.events, model_->contacts[contact].name,
+            of_slip ? EventKind::stick : EventKind::close);
 }
 
 std::optional<double> ChatterLog::time_since_leaving(const State& y, std::size_t contact,

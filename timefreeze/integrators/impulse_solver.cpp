@@ -117,10 +117,7 @@ class ImpulseSolver : private ContactLaws<Real> {
   /// The step is a polynomial in the clock, so over the pseudo time it is drawn as lines.
   void after_step(const Segment<Real>& segment) override {
     if (!run_.keeps(Keep::trajectory)) return;
-    constexpr double lines_in_a_run = 2000;
-    constexpr int fewest_lines = 4;
-    const auto share = static_cast<double>(segment.length * segment.unit) / model_.duration();
-    const int lines = fewest_lines + static_cast<int>(lines_in_a_run * share);
+    const int lines = lines_for(segment, run_.end());
     std::vector<Real> from, to(model_.size() + 1);
     for (int line = 0; line <= lines; ++line) {
       const Real s = segment.length * line / lines;
