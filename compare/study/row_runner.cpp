@@ -44,7 +44,7 @@ double pseudo_span(const Variant& variant, double k, const StudyOptions& options
     stop_if_interrupted(located);
     if (located.completed()) return located.pseudo.value().final_pseudo_time;
   }
-  return timefreeze::pseudo_duration(variant.model, k, truth.impacts);
+  return timefreeze::pseudo_duration(variant.model, k, truth.impacts, options.auxiliary);
 }
 
 class RowRunner {
@@ -117,8 +117,10 @@ class RowRunner {
     row_.impact_count = own.impact_count;
     if (!own.completed()) return;
     row_.error = error_of(own);
-    if (meter_) row_.measures = meter_->measures(&own);
-    if (meter_) row_.contact_measures = meter_->contact_measures(&own);
+    if (meter_) {
+      row_.measures = meter_->measures(&own);
+      row_.contact_measures = meter_->contact_measures(&own);
+    }
     row_.below_floor = *row_.error <= variant_.truth.floor;
     if (has_diverged(*row_.error)) {
       row_.status = "diverged";

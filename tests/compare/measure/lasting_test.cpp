@@ -128,6 +128,20 @@ TEST(LastingScore, TheProgramScoresAnOldModelPastItsZenoPoint) {
   EXPECT_THAT(json["repeat"].get<std::string>(), HasSubstr("--lasting-contact"));
 }
 
+TEST(LastingStudy, ASpringGetsTheSameStepWhetherContactsMayLastOrNot) {
+  const auto step_on = [](const Model& model) {
+    const compare::StudyOptions options{.methods = {compare::method_named("freeze-rk4")},
+                                        .ks = {100},
+                                        .budgets = {4000},
+                                        .auxiliary = timefreeze::Auxiliary::lifted,
+                                        .nearby = 1,
+                                        .repeats = 1};
+    return compare::run_study(model, options).rows.at(0).step.value();
+  };
+  const Model ball = load_case("ball");
+  EXPECT_EQ(step_on(ball.with_lasting_contact()), step_on(ball));
+}
+
 TEST(LastingStudy, TheMeasuresOfEqualStepsFallWithTheBudget) {
   for (const char* name : {"backspin", "sticky-table"}) {
     const compare::Study study = compare::run_study(
