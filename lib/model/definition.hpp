@@ -18,6 +18,9 @@ struct Formula {
 
 std::vector<Expression> values_of(const std::vector<Formula>& formulas);
 
+/// New values for some of the states, by their indices. All are worked out from the old state.
+using Reset = std::vector<std::pair<std::size_t, Formula>>;
+
 /// An input that `carom optimize` chooses, between constant bounds.
 struct Control {
   std::string name;
@@ -60,11 +63,11 @@ struct ModelDefinition {
   struct Surface {
     std::string name;
     Formula gap;
-    Formula restitution;                                 ///< Mechanical form.
-    std::vector<std::pair<std::size_t, Formula>> reset;  ///< General form.
-    std::vector<Formula> auxiliary;                      ///< General form; may be empty.
-    std::optional<Formula> friction;                     ///< Mechanical form.
-    std::vector<Formula> slip;                           ///< With friction: one speed, or two.
+    Formula restitution;              ///< Mechanical form.
+    Reset reset;                      ///< General form.
+    std::vector<Formula> auxiliary;   ///< General form; may be empty.
+    std::optional<Formula> friction;  ///< Mechanical form.
+    std::vector<Formula> slip;        ///< With friction: one speed, or two.
   };
 
   struct Parameter {

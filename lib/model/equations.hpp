@@ -33,7 +33,7 @@ struct Contact {
   std::vector<Tangent> tangents;  ///< Two for a round cone, and none if `friction` is zero.
 
   // The general form. Indices count states.
-  std::vector<std::pair<std::size_t, Formula>> reset;
+  Reset reset;
   std::vector<Expression> auxiliary;
 };
 

@@ -5,8 +5,7 @@
 #include "lib/base/error.hpp"
 #include "lib/base/text_file.hpp"
 #include "lib/model/equations.hpp"
-#include "lib/model/scope.hpp"
-#include "lib/model/toml_document.hpp"
+#include "lib/model/formula_reader.hpp"
 
 namespace carom {
 namespace {
@@ -15,42 +14,40 @@ constexpr std::int64_t model_format = 1;
 constexpr std::size_t most_controls = 1'000;
 constexpr std::size_t largest_model_file = std::size_t{4} << 20U;  // 1,000 balls take 0.1 MiB
 
-class ModelReader {
+class ModelReader : private FormulaReader {
  public:
-  explicit ModelReader(const ModelSource& source)
-      : source_(source), file_(source.text, source.path), root_(file_.root()) {}
+  explicit ModelReader(const ModelSource& given) : FormulaReader(given), root_(file.root()) {}
 
   ModelDefinition read() {
     check_format();
-    file_.allow_keys(
-        root_,
-        {"format", "name", "start_time", "end_time", "parameters", "mechanics", "contact", "flow",
-         "jump", "initial", "time_freezing", "control", "objective"},
-        "the model");
-    model_.name = root_.contains("name") ? file_.string(*root_.get("name"), "name")
-                                         : std::filesystem::path(source_.path).stem().string();
+    file.allow_keys(root_,
+                    {"format", "name", "start_time", "end_time", "parameters", "mechanics",
+                     "contact", "flow", "jump", "initial", "time_freezing", "control", "objective"},
+                    "the model");
+    model_.name = root_.contains("name") ? file.string(*root_.get("name"), "name")
+                                         : std::filesystem::path(source.path).stem().string();
     const bool mechanical = choose_form();
     for (const auto& [key, most] : {std::pair("contact", most_contacts),
                                     {"jump", most_contacts},
                                     {"control", most_controls}}) {
-      const auto tables = file_.tables(key);
+      const auto tables = file.tables(key);
       if (tables.size() > most)
-        require_at_most(tables.size(), most, fmt::format("{}s", key), file_.place(*tables[most]));
+        require_at_most(tables.size(), most, fmt::format("{}s", key), file.place(*tables[most]));
     }
     declare_names(mechanical);
     read_times();
     if (mechanical) {
       read_mechanics();
-      for (const toml::table* table : file_.tables("contact")) read_contact(*table);
+      for (const toml::table* table : file.tables("contact")) read_contact(*table);
     } else {
       model_.rates = formulas(section("flow"), "rates", "[flow]", "rate", model_.state_names);
-      for (const toml::table* table : file_.tables("jump")) read_jump(*table);
+      for (const toml::table* table : file.tables("jump")) read_jump(*table);
     }
     read_initial();
     read_controls();
     if (root_.contains("objective")) read_objective(section("objective"));
     if (root_.contains("time_freezing")) {
-      file_.allow_keys(section("time_freezing"), {"k"}, "[time_freezing]");
+      file.allow_keys(section("time_freezing"), {"k"}, "[time_freezing]");
       if (const toml::node* k = section("time_freezing").get("k")) {
         model_.stiffness = formula(*k, "k");
       }
@@ -62,36 +59,36 @@ class ModelReader {
   void check_format() const {
     const toml::node* format = root_.get("format");
     if (format == nullptr || format->value<std::int64_t>() == model_format) return;
-    file_.fail(*format, fmt::format("this version of Carom reads format = {} only", model_format));
+    file.fail(*format, fmt::format("this version of Carom reads format = {} only", model_format));
   }
 
   bool choose_form() const {
     const bool mechanical = root_.contains("mechanics");
     if (!mechanical && !root_.contains("flow")) {
-      file_.fail(root_, "the model needs a [mechanics] or a [flow] table");
+      file.fail(root_, "the model needs a [mechanics] or a [flow] table");
     }
     for (const char* key : mechanical ? std::vector{"flow", "jump"} : std::vector{"contact"}) {
       if (!root_.contains(key)) continue;
-      file_.fail(*root_.get(key),
-                 "a model has either [mechanics] with [[contact]], or [flow] with [[jump]]");
+      file.fail(*root_.get(key),
+                "a model has either [mechanics] with [[contact]], or [flow] with [[jump]]");
     }
     return mechanical;
   }
 
   const toml::table& section(const char* key) const {
-    return file_.table(file_.required(root_, key, "the model"), fmt::format("[{}]", key));
+    return file.table(file.required(root_, key, "the model"), fmt::format("[{}]", key));
   }
 
   std::size_t declare_states(const char* section_name, const char* key) {
     const toml::node& node =
-        file_.required(section(section_name), key, fmt::format("[{}]", section_name));
-    const toml::array& names = file_.list(node, key);
-    if (names.empty()) file_.fail(node, fmt::format("{} must not be empty", key));
+        file.required(section(section_name), key, fmt::format("[{}]", section_name));
+    const toml::array& names = file.list(node, key);
+    if (names.empty()) file.fail(node, fmt::format("{} must not be empty", key));
     require_at_most(model_.state_names.size() + names.size(), most_states, "states",
-                    file_.place(node));
+                    file.place(node));
     for (const toml::node& name : names) {
-      model_.state_names.push_back(file_.string(name, fmt::format("each of the {}", key)));
-      scope_.add_state(model_.state_names.back(), file_.place(name));
+      model_.state_names.push_back(file.string(name, fmt::format("each of the {}", key)));
+      scope.add_state(model_.state_names.back(), file.place(name));
     }
     return names.size();
   }
@@ -99,92 +96,48 @@ class ModelReader {
   void declare_names(bool mechanical) {
     if (mechanical) {
       const toml::table& table = section("mechanics");
-      file_.allow_keys(
+      file.allow_keys(
           table,
           {"positions", "velocities", "mass", "force", "kinetic", "potential", "lasting_contact"},
           "[mechanics]");
       const std::size_t positions = declare_states("mechanics", "positions");
       if (const auto count = declare_states("mechanics", "velocities"); count != positions) {
-        file_.fail(*table.get("velocities"), fmt::format("{} for {}: there must be one for each",
-                                                         counted(count, "velocity", "velocities"),
-                                                         counted(positions, "position")));
+        file.fail(*table.get("velocities"), fmt::format("{} for {}: there must be one for each",
+                                                        counted(count, "velocity", "velocities"),
+                                                        counted(positions, "position")));
       }
     } else {
-      file_.allow_keys(section("flow"), {"states", "rates"}, "[flow]");
+      file.allow_keys(section("flow"), {"states", "rates"}, "[flow]");
       declare_states("flow", "states");
     }
     std::vector<std::string> settable = model_.state_names;
     settable.insert(settable.end(), {"start_time", "end_time"});
-    for (const toml::table* table : file_.tables("control")) {
-      file_.allow_keys(*table, {"name", "min", "max", "value"}, "[[control]]");
-      const toml::node& name = file_.required(*table, "name", "[[control]]");
-      scope_.add_control(settable.emplace_back(file_.string(name, "name")), file_.place(name));
+    for (const toml::table* table : file.tables("control")) {
+      file.allow_keys(*table, {"name", "min", "max", "value"}, "[[control]]");
+      const toml::node& name = file.required(*table, "name", "[[control]]");
+      scope.add_control(settable.emplace_back(file.string(name, "name")), file.place(name));
     }
     std::vector<std::pair<std::string, FormulaText>> parameters;
     if (root_.contains("parameters")) {
       for (const auto& [key, value] : section("parameters")) {
         const std::string& name = settable.emplace_back(key.str());
         parameters.emplace_back(name, settable_text(name, value, "parameter " + name));
-        scope_.add_parameter(name, parameters.back().second.place);
+        scope.add_parameter(name, parameters.back().second.place);
       }
     }
-    for (const auto& [name, value] : source_.overrides)
-      overridden_setting(settable, name, value, source_.path);
+    for (const auto& [name, value] : source.overrides)
+      overridden_setting(settable, name, value, source.path);
     for (const auto& [name, value] : parameters)
-      model_.parameters.push_back({name, scope_.read(value)});
-  }
-
-  /// The last override of `name`, if there is one.
-  std::optional<FormulaText> override_of(const std::string& name, const std::string& role) const {
-    std::optional<FormulaText> found;
-    for (const auto& [key, value] : source_.overrides) {
-      if (key == name) found = override_text(name, value, role);
-    }
-    return found;
-  }
-
-  FormulaText text(const toml::node& node, const std::string& role) const {
-    return {file_.formula_text(node, role), file_.place(node), role};
-  }
-
-  FormulaText settable_text(const std::string& name, const toml::node& node,
-                            const std::string& role) const {
-    return override_of(name, role).value_or(text(node, role));
-  }
-
-  Formula formula(const toml::node& node, const std::string& role) {
-    return scope_.read(text(node, role));
-  }
-
-  const toml::array& list_of(const toml::node& node, const std::string& what,
-                             std::size_t size) const {
-    const toml::array& list = file_.list(node, what);
-    if (list.size() != size) {
-      file_.fail(node, fmt::format("{} has {}, but needs {}", what,
-                                   counted(list.size(), "entry", "entries"), size));
-    }
-    return list;
-  }
-
-  /// The list under `key`, with one formula for each of `names`.
-  std::vector<Formula> formulas(const toml::table& table, const std::string& key, const char* where,
-                                const char* role, const std::vector<std::string>& names) {
-    const toml::array& list = list_of(file_.required(table, key, where), key, names.size());
-    std::vector<Formula> result;
-    for (std::size_t i = 0; i < names.size(); ++i) {
-      result.push_back(
-          scope_.read(text(list[i], fmt::format("{} of {}", role, names[i])), key == "auxiliary"));
-    }
-    return result;
+      model_.parameters.push_back({name, scope.read(value)});
   }
 
   void read_times() {
     const toml::node* start = root_.get("start_time");
-    const FormulaText zero{"0", file_.place(root_), "start_time"};
-    model_.start_time = scope_.read(override_of("start_time", "start_time")
-                                        .value_or(start ? text(*start, "start_time") : zero));
-    model_.end_time = scope_.read(
-        settable_text("end_time", file_.required(root_, "end_time", "the model"), "end_time"));
+    const FormulaText zero{"0", file.place(root_), "start_time"};
+    model_.start_time = scope.read(override_of("start_time", "start_time")
+                                       .value_or(start ? text(*start, "start_time") : zero));
+    model_.end_time = scope.read(
+        settable_text("end_time", file.required(root_, "end_time", "the model"), "end_time"));
   }
 
   void read_mechanics() {
@@ -199,17 +152,17 @@ class ModelReader {
       mechanics.force = formulas(table, "force", "[mechanics]", "force", positions);
     } else {
       for (const std::string& name : positions)
-        mechanics.force.push_back({0, file_.place(table) + ": the force on " + name});
+        mechanics.force.push_back({0, file.place(table) + ": the force on " + name});
     }
     if (!mechanics.kinetic) return read_mass(table, mechanics);
     if (const toml::node* mass = table.get("mass"))
-      file_.fail(*mass, "give either mass or kinetic, from which the mass matrix follows");
-    mechanics.mass_origin = file_.place(*table.get("kinetic")) + ": the mass matrix of kinetic";
+      file.fail(*mass, "give either mass or kinetic, from which the mass matrix follows");
+    mechanics.mass_origin = file.place(*table.get("kinetic")) + ": the mass matrix of kinetic";
   }
 
   void read_mass(const toml::table& table, ModelDefinition::Mechanics& mechanics) {
     const toml::node* mass = table.get("mass");
-    mechanics.mass_origin = file_.place(mass ? *mass : table) + ": the mass matrix";
+    mechanics.mass_origin = file.place(mass ? *mass : table) + ": the mass matrix";
     const std::size_t size = mechanics.force.size();
     if (mass == nullptr || !mass->is_array()) {
       const Expression scalar = mass ? formula(*mass, "mass").value : Expression(1);
@@ -232,28 +185,28 @@ class ModelReader {
   /// An unnamed surface is called by its formula, which no reordering changes.
   ModelDefinition::Surface& add_surface(const toml::table& table, const char* key,
                                         const char* where) {
-    const toml::node& gap = file_.required(table, key, where);
-    const std::string name = table.contains("name") ? file_.string(*table.get("name"), "name")
-                                                    : file_.formula_text(gap, key);
+    const toml::node& gap = file.required(table, key, where);
+    const std::string name = table.contains("name") ? file.string(*table.get("name"), "name")
+                                                    : file.formula_text(gap, key);
     model_.surfaces.push_back({name, formula(gap, fmt::format("{} of '{}'", key, name))});
     return model_.surfaces.back();
   }
 
   void read_contact(const toml::table& table) {
-    file_.allow_keys(table, {"name", "gap", "restitution", "friction", "slip"}, "[[contact]]");
+    file.allow_keys(table, {"name", "gap", "restitution", "friction", "slip"}, "[[contact]]");
     auto& contact = add_surface(table, "gap", "[[contact]]");
-    contact.restitution = formula(file_.required(table, "restitution", "[[contact]]"),
+    contact.restitution = formula(file.required(table, "restitution", "[[contact]]"),
                                   fmt::format("restitution of '{}'", contact.name));
     contact.friction = formula_if(table, "friction", fmt::format("friction of '{}'", contact.name));
     const toml::node* slip = table.get("slip");
     if (contact.friction && slip == nullptr)
-      file_.fail(*table.get("friction"), "friction needs slip, the speed along the surface");
+      file.fail(*table.get("friction"), "friction needs slip, the speed along the surface");
     if (slip == nullptr) return;
-    if (!contact.friction) file_.fail(*slip, "slip needs friction, Coulomb's coefficient");
+    if (!contact.friction) file.fail(*slip, "slip needs friction, Coulomb's coefficient");
     const std::string role = fmt::format("slip of '{}'", contact.name);
     if (const toml::array* speeds = slip->as_array()) {
       if (speeds->empty() || speeds->size() > 2)
-        file_.fail(*slip, "slip is one speed, or a list of two for a round cone");
+        file.fail(*slip, "slip is one speed, or a list of two for a round cone");
       for (const toml::node& speed : *speeds) contact.slip.push_back(formula(speed, role));
     } else {
       contact.slip.push_back(formula(*slip, role));
@@ -261,15 +214,10 @@ class ModelReader {
   }
 
   void read_jump(const toml::table& table) {
-    file_.allow_keys(table, {"name", "guard", "reset", "auxiliary"}, "[[jump]]");
+    file.allow_keys(table, {"name", "guard", "reset", "auxiliary"}, "[[jump]]");
     auto& jump = add_surface(table, "guard", "[[jump]]");
     const auto& names = model_.state_names;
-    const toml::table& reset = file_.table(file_.required(table, "reset", "[[jump]]"), "reset");
-    file_.allow_keys(reset, names, "reset");
-    for (const auto& [key, value] : reset) {
-      const auto index = std::ranges::find(names, key.str()) - names.begin();
-      jump.reset.emplace_back(index, formula(value, fmt::format("reset of {}", key.str())));
-    }
+    jump.reset = reset(file.required(table, "reset", "[[jump]]"), names);
     if (table.contains("auxiliary")) {
       jump.auxiliary = formulas(table, "auxiliary", "[[jump]]", "auxiliary rate", names);
     }
@@ -277,66 +225,46 @@ class ModelReader {
 
   void read_initial() {
     const toml::table& table = section("initial");
-    file_.allow_keys(table, model_.state_names, "[initial]");
+    file.allow_keys(table, model_.state_names, "[initial]");
     for (const std::string& name : model_.state_names) {
-      const toml::node& node = file_.required(table, name, "[initial]");
-      model_.initial.push_back(scope_.read(settable_text(name, node, "initial " + name)));
+      const toml::node& node = file.required(table, name, "[initial]");
+      model_.initial.push_back(scope.read(settable_text(name, node, "initial " + name)));
     }
-  }
-
-  bool is_true(const toml::table& table, const std::string& key) const {
-    const toml::node* node = table.get(key);
-    if (node != nullptr && !node->is_boolean()) file_.fail(*node, key + " must be true or false");
-    return node != nullptr && node->as_boolean()->get();
-  }
-
-  std::optional<Formula> formula_if(const toml::table& table, const char* key,
-                                    const std::string& role) {
-    return table.contains(key) ? std::optional(formula(*table.get(key), role)) : std::nullopt;
-  }
-
-  Formula formula_or(const toml::table& table, const char* key, const std::string& role,
-                     const Expression& absent) {
-    return table.contains(key) ? formula(*table.get(key), role)
-                               : Formula{absent, file_.place(table) + ": " + role};
   }
 
   void read_controls() {
     constexpr double open = std::numeric_limits<double>::infinity();
-    for (const toml::table* table : file_.tables("control")) {
+    for (const toml::table* table : file.tables("control")) {
       Control& control =
-          model_.controls.emplace_back(Control{file_.string(*table->get("name"), "name")});
+          model_.controls.emplace_back(Control{file.string(*table->get("name"), "name")});
       control.min = formula_or(*table, "min", "min of " + control.name, -open);
       control.max = formula_or(*table, "max", "max of " + control.name, open);
       const std::string role = "value of " + control.name;
       const Expression nearest_zero = min(max(Expression(), control.min.value), control.max.value);
       const auto set = override_of(control.name, role);
-      control.value = set ? scope_.read(*set) : formula_or(*table, "value", role, nearest_zero);
+      control.value = set ? scope.read(*set) : formula_or(*table, "value", role, nearest_zero);
     }
   }
 
   void read_objective(const toml::table& table) {
-    file_.allow_keys(table,
-                     {"free_end_time", "terminal_cost", "running_cost", "terminal_equalities",
-                      "path_inequalities"},
-                     "[objective]");
+    file.allow_keys(table,
+                    {"free_end_time", "terminal_cost", "running_cost", "terminal_equalities",
+                     "path_inequalities"},
+                    "[objective]");
     Objective& objective = model_.objective.emplace();
     objective.free_end_time = is_true(table, "free_end_time");
     objective.terminal_cost = formula_or(table, "terminal_cost", "terminal_cost", 0);
     objective.running_cost = formula_or(table, "running_cost", "running_cost", 0);
     const auto read_list = [&](const char* key, const char* role, std::vector<Formula>& formulas) {
       if (!table.contains(key)) return;
-      for (const toml::node& node : file_.list(*table.get(key), key))
+      for (const toml::node& node : file.list(*table.get(key), key))
         formulas.push_back(formula(node, role));
     };
     read_list("terminal_equalities", "terminal equality", objective.terminal_equalities);
     read_list("path_inequalities", "path inequality", objective.path_inequalities);
   }
 
-  const ModelSource& source_;
-  TomlDocument file_;
   const toml::table& root_;
-  Scope scope_;
   ModelDefinition model_;
 };
 
