@@ -16,6 +16,7 @@ add_library(carom_lib STATIC
   graph/calculus.cpp
   graph/constant.cpp
   graph/expression.cpp
+  graph/logic.cpp
   graph/parser.cpp
   graph/pruning.cpp
   graph/series.cpp

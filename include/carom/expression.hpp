@@ -63,5 +63,33 @@ Expression sinh(const Expression& a);
 Expression cosh(const Expression& a);
 Expression tanh(const Expression& a);
 Expression abs(const Expression& a);
+Expression sign(const Expression& a);  ///< -1, 0 or 1
+Expression floor(const Expression& a);
+Expression mod(const Expression& a, const Expression& b);  ///< a - b floor(a / b)
+
+/// A formula that holds or does not, such as `x < 1 && v > 0`.
+class Condition {
+ public:
+  /// It holds where `value` is not zero.
+  explicit Condition(Expression value) : value_(std::move(value)) {}
+  /// What it was made from. For the result of an operator below, that is 1 or 0.
+  const Expression& value() const { return value_; }
+
+ private:
+  Expression value_;
+};
+
+Condition operator<(const Expression& a, const Expression& b);
+Condition operator<=(const Expression& a, const Expression& b);
+Condition operator>(const Expression& a, const Expression& b);
+Condition operator>=(const Expression& a, const Expression& b);
+Condition operator==(const Expression& a, const Expression& b);
+Condition operator!=(const Expression& a, const Expression& b);
+Condition operator!(const Condition& a);
+Condition operator&&(const Condition& a, const Condition& b);
+Condition operator||(const Condition& a, const Condition& b);
+
+/// The `if(test, yes, no)` of a model file. The branch that is not taken may be NaN.
+Expression if_else(const Condition& test, const Expression& yes, const Expression& no);
 
 }  // namespace carom

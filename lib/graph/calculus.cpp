@@ -10,8 +10,6 @@
 namespace carom {
 namespace {
 
-Expression sign_of(const Expression& a) { return graph::apply(Operation::signum, a); }
-
 /// The derivatives of `roots`, given the derivative of each variable and of the time.
 std::vector<Expression> forward_derivatives(
     const std::vector<Expression>& roots,
@@ -20,9 +18,10 @@ std::vector<Expression> forward_derivatives(
     if (node.is_constant()) return Expression();
     if (arity(node->operation) == 0) return seed(node);
     if (node->operation == Operation::subtract) return da - db;
+    if (node->operation == Operation::gate) return rebuilt(node, node->operand(0), db);
     if (node->operation == Operation::min || node->operation == Operation::max) {
       // With the sign in it once, an interval evaluation on the kink is the hull of the two slopes.
-      const Expression lead = sign_of(node->operand(0) - node->operand(1)) * (da - db);
+      const Expression lead = sign(node->operand(0) - node->operand(1)) * (da - db);
       return (da + db + (node->operation == Operation::max ? lead : -lead)) / 2;
     }
     Expression sum;
@@ -31,6 +30,19 @@ std::vector<Expression> forward_derivatives(
     return sum;
   };
   return rewrite(roots, chain_rule);
+}
+
+/// Reverse mode would multiply the NaN of a branch that is not taken by zero.
+SparseVector forward_gradient(const Expression& expression) {
+  SparseVector result;
+  for (const std::size_t index : variables_of(expression)) {
+    const auto seed = [&](const Expression& leaf) {
+      return Expression(leaf->operation == Operation::variable && leaf->index == index ? 1 : 0);
+    };
+    const Expression slope = forward_derivatives({expression}, seed).front();
+    if (!slope.is_zero()) result.push_back({index, slope});
+  }
+  return result;
 }
 
 /// True for slope * t + offset, given that the operands are such functions or constants.
@@ -143,8 +155,9 @@ Expression partial(const Expression& node, int which) {
     case Operation::divide: return first ? 1 / b : -node / b;
     case Operation::power: return first ? b * pow(a, b - 1) : Expression();
     case Operation::atan2: return (first ? b : -a) / (a * a + b * b);
-    case Operation::min: return (1 + sign_of(first ? b - a : a - b)) / 2;
-    case Operation::max: return (1 + sign_of(first ? a - b : b - a)) / 2;
+    case Operation::min: return (1 + sign(first ? b - a : a - b)) / 2;
+    case Operation::max: return (1 + sign(first ? a - b : b - a)) / 2;
+    case Operation::gate: return first ? Expression() : rebuilt(node, a, 1);
     case Operation::negate: return -1;
     case Operation::square: return 2 * a;
     case Operation::sqrt: return 0.5 / node;
@@ -159,12 +172,13 @@ Expression partial(const Expression& node, int which) {
     case Operation::sinh: return cosh(a);
     case Operation::cosh: return sinh(a);
     case Operation::tanh: return 1 - node * node;
-    case Operation::abs: return sign_of(a);
+    case Operation::abs: return sign(a);
     default: return {};
   }
 }
 
 SparseVector gradient(const Expression& expression) {
+  if (contains(expression, Operation::gate)) return forward_gradient(expression);
   // Reverse mode: one pass, however many variables there are.
   const std::vector<Expression> order = nodes_in_order({expression});
   std::unordered_map<const void*, Expression> adjoints{{expression->identity(), 1}};

@@ -30,7 +30,11 @@ Wide result_of(Operation operation, const Wide& a, const Wide& b) {
   const bool is_periodic =
       operation == Operation::sin || operation == Operation::cos || operation == Operation::tan;
   if (is_periodic && abs(a) > 1e128) return std::numeric_limits<Wide>::quiet_NaN();
-  return compute(operation, a, b);
+  // Decimals are rounded too, but 3 * 0.1 == 0.3 must hold, and floor(0.3 / 0.1) must be 3.
+  static const Wide rounding = 1e-125;
+  if (operation == Operation::floor) return floor(a + rounding * abs(a));
+  const Wide result = compute(operation, a, b);
+  return operation == Operation::subtract && abs(result) < rounding * abs(a) ? Wide(0) : result;
 }
 
 /// Works it out again only if a parameter under it has changed.

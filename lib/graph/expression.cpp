@@ -5,6 +5,7 @@
 
 #include "lib/base/error.hpp"
 #include "lib/graph/constant.hpp"
+#include "lib/graph/logic.hpp"
 #include "lib/graph/parameter.hpp"
 
 namespace carom {
@@ -13,6 +14,7 @@ namespace {
 
 using graph::Constant;
 using graph::constant_of;
+using graph::is_one;
 
 Expression make(Expression::Node node) {
   return Expression(std::make_shared<const Expression::Node>(std::move(node)));
@@ -46,10 +48,6 @@ constexpr std::size_t deepest_graph = 10'000;
 /// Up to here an integer power becomes products, which have a series at zero.
 constexpr double largest_expanded_power = 1024;
 
-bool is_one(const Expression& a) {
-  return a.is_constant() && !a->is_live && a.value() == 1 && a.value<Wide>() == 1;
-}
-
 Expression integer_power(Expression base, int exponent) {
   Expression result = 1;
   for (int left = std::abs(exponent); left > 0; left /= 2) {
@@ -77,6 +75,17 @@ std::optional<Expression> simplified_power(const Expression& base, const Express
   return twice == 1 ? sqrt(base) : integer_power(base, twice / 2);
 }
 
+std::optional<Expression> simplified_gate(const Expression& condition, const Expression& value) {
+  if (value.is_zero()) return value;
+  if (is_one(value) && graph::is_condition(condition)) return condition;
+  if (!condition.is_constant()) return std::nullopt;
+  const int branch = graph::classify(condition, [](const Expression& constant) {
+    return std::isnan(constant.value()) ? -1 : static_cast<int>(constant.value() > 0.5);
+  });
+  if (branch < 0) return condition;
+  return branch == 1 ? value : Expression();
+}
+
 std::optional<Expression> simplified(Operation operation, const Expression& a,
                                      const Expression& b) {
   switch (operation) {
@@ -99,7 +108,12 @@ std::optional<Expression> simplified(Operation operation, const Expression& a,
     case Operation::negate:
       if (a->operation == Operation::negate) return a->operand(0);
       break;
+    case Operation::square:
+    case Operation::signum:
+      if (graph::is_condition(a)) return a;
+      break;
     case Operation::power: return simplified_power(a, b);
+    case Operation::gate: return simplified_gate(a, b);
     default: break;
   }
   return std::nullopt;
@@ -113,6 +127,10 @@ template <class Real>
 Expression exactly(const Real& value) {
   return Expression(
       std::make_shared<const Constant>(Constant{{}, Wide(value), static_cast<double>(value)}));
+}
+
+bool is_one(const Expression& a) {
+  return a.is_constant() && !a->is_live && a.value() == 1 && a.value<Wide>() == 1;
 }
 
 Expression variable(std::size_t index) {
@@ -132,7 +150,8 @@ Expression apply(Operation operation, const Expression& a, const Expression& b) 
     const Expression result = folded(operation, a, b);
     // 0 * p does not follow p, and the zeros of derivatives must stay plain ones.
     const bool is_plain_zero = (operation == Operation::multiply && (a.is_zero() || b.is_zero())) ||
-                               (operation == Operation::divide && a.is_zero());
+                               (operation == Operation::divide && a.is_zero()) ||
+                               (operation == Operation::gate && b.is_zero());
     return is_plain_zero && result->is_live && result.value() == 0 ? Expression() : result;
   }
   if (auto simpler = simplified(operation, a, b)) return *simpler;
@@ -237,7 +256,10 @@ CAROM_UNARY(sinh)
 CAROM_UNARY(cosh)
 CAROM_UNARY(tanh)
 CAROM_UNARY(abs)
+CAROM_UNARY(floor)
 #undef CAROM_UNARY
+
+Expression sign(const Expression& a) { return graph::apply(Operation::signum, a); }
 
 #define CAROM_INSTANTIATE(Real)                          \
   template Expression graph::exactly<Real>(const Real&); \

@@ -40,6 +40,8 @@ Expression apply(Operation operation, const Expression& a, const Expression& b =
 /// The constant with this binary value, where `Expression(double)` takes its shortest decimal.
 template <class Real>
 Expression exactly(const Real& value);
+/// Whether it is the constant 1, whatever the parameters.
+bool is_one(const Expression& a);
 /// Whether the two are equal now, and stay so when parameters change.
 bool are_equal_constants(const Expression& a, const Expression& b);
 

@@ -138,6 +138,19 @@ Interval<Real> signum(const Interval<Real>& x) {
   return {Real(x.lower() > 0 ? 1 : -1), Real(x.upper() < 0 ? -1 : 1)};
 }
 
+template <class Real>
+Interval<Real> floor(const Interval<Real>& x) {
+  using std::floor;
+  return is_defined(x) ? Interval<Real>(floor(x.lower()), floor(x.upper())) : x;
+}
+
+template <class Real>
+Interval<Real> gated(const Interval<Real>& condition, const Interval<Real>& value) {
+  if (!is_defined(condition)) return condition;
+  if (condition.upper() <= 0.5) return Interval<Real>(Real(0));
+  return condition.lower() > 0.5 || !is_defined(value) ? value : hull(value, Real(0));
+}
+
 /// The exponent is a constant.
 template <class Real>
 Interval<Real> pow(const Interval<Real>& x, const Interval<Real>& exponent) {

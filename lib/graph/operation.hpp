@@ -20,6 +20,7 @@ enum class Operation : std::uint8_t {
   atan2,
   min,
   max,
+  gate,  ///< The second operand where the first is above one half, else zero: see logic.hpp.
   negate,
   square,
   sqrt,
@@ -35,12 +36,18 @@ enum class Operation : std::uint8_t {
   cosh,
   tanh,
   abs,
-  signum,  ///< Arises only in derivatives of abs, min and max.
+  signum,
+  floor,
 };
 
 constexpr int arity(Operation operation) {
   if (operation < Operation::add) return 0;
   return operation < Operation::negate ? 2 : 1;
+}
+
+/// Whether its value is constant but for jumps.
+constexpr bool is_step(Operation operation) {
+  return operation == Operation::signum || operation == Operation::floor;
 }
 
 // The functions that <cmath> lacks. Unlike std::min and std::max, these pass NaN on.
@@ -71,11 +78,17 @@ Real maximum(const Real& a, const Real& b) {
   return -minimum<Real>(-a, -b);
 }
 
+template <class Real>
+Real gated(const Real& condition, const Real& value) {
+  if (condition > 0.5) return value;
+  return condition <= 0.5 ? Real(0) : condition;
+}
+
 /// The meaning of each operation, for numbers and for intervals. Unary ones ignore `b`.
 template <class Number>
 Number compute(Operation operation, const Number& a, const Number& b) {
   using std::abs, std::sqrt, std::pow, std::exp, std::log, std::sin, std::cos, std::tan;
-  using std::asin, std::acos, std::atan, std::atan2, std::sinh, std::cosh, std::tanh;
+  using std::asin, std::acos, std::atan, std::atan2, std::sinh, std::cosh, std::tanh, std::floor;
   switch (operation) {
     case Operation::add: return a + b;
     case Operation::subtract: return a - b;
@@ -85,6 +98,7 @@ Number compute(Operation operation, const Number& a, const Number& b) {
     case Operation::atan2: return atan2(a, b);
     case Operation::min: return minimum(a, b);
     case Operation::max: return maximum(a, b);
+    case Operation::gate: return gated(a, b);
     case Operation::negate: return -a;
     case Operation::square: return square(a);
     case Operation::sqrt: return sqrt(a);
@@ -101,6 +115,7 @@ Number compute(Operation operation, const Number& a, const Number& b) {
     case Operation::tanh: return tanh(a);
     case Operation::abs: return abs(a);
     case Operation::signum: return signum(a);
+    case Operation::floor: return floor(a);
     default: throw std::logic_error("a leaf of the graph has nothing to compute");
   }
 }

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "lib/base/error.hpp"
 #include "lib/base/pasted.hpp"
+#include "lib/graph/logic.hpp"
 
 namespace carom {
 namespace {
@@ -14,16 +16,68 @@ namespace {
 /// The parser recurses once for each level, so the levels must fit on the stack.
 constexpr int deepest_nesting = 200;
 
-const std::map<std::string, Operation>& functions() {
-  static const std::map<std::string, Operation> table{
-      {"sin", Operation::sin},     {"cos", Operation::cos},   {"tan", Operation::tan},
-      {"asin", Operation::asin},   {"acos", Operation::acos}, {"atan", Operation::atan},
-      {"atan2", Operation::atan2}, {"sinh", Operation::sinh}, {"cosh", Operation::cosh},
-      {"tanh", Operation::tanh},   {"exp", Operation::exp},   {"log", Operation::log},
-      {"sqrt", Operation::sqrt},   {"abs", Operation::abs},   {"min", Operation::min},
-      {"max", Operation::max}};
+constexpr const char* if_advice = ": write if(test, a, b)";
+
+using Arguments = std::vector<Expression>;
+
+struct Function {
+  std::size_t arguments;
+  std::function<Expression(const Arguments&)> apply;
+};
+
+Function plain(Operation operation) {
+  return {static_cast<std::size_t>(arity(operation)), [operation](const Arguments& x) {
+            return graph::apply(operation, x[0], x.size() > 1 ? x[1] : Expression());
+          }};
+}
+
+const std::map<std::string, Function>& functions() {
+  static const std::map<std::string, Function> table{
+      {"sin", plain(Operation::sin)},
+      {"cos", plain(Operation::cos)},
+      {"tan", plain(Operation::tan)},
+      {"asin", plain(Operation::asin)},
+      {"acos", plain(Operation::acos)},
+      {"atan", plain(Operation::atan)},
+      {"atan2", plain(Operation::atan2)},
+      {"sinh", plain(Operation::sinh)},
+      {"cosh", plain(Operation::cosh)},
+      {"tanh", plain(Operation::tanh)},
+      {"exp", plain(Operation::exp)},
+      {"log", plain(Operation::log)},
+      {"sqrt", plain(Operation::sqrt)},
+      {"abs", plain(Operation::abs)},
+      {"min", plain(Operation::min)},
+      {"max", plain(Operation::max)},
+      {"floor", plain(Operation::floor)},
+      {"sign", plain(Operation::signum)},
+      {"mod", {2, [](const Arguments& x) { return mod(x[0], x[1]); }}},
+      {"if", {3, [](const Arguments& x) { return graph::choice(x[0], x[1], x[2]); }}}};
   return table;
 }
+
+using Comparator = Condition (*)(const Expression&, const Expression&);
+
+/// A sign comes before those that it begins with.
+constexpr std::array<std::pair<std::string_view, Comparator>, 8> comparators{
+    {{"<=", operator<= },
+      {">=", operator>= },
+       {"\u2264", operator<= },
+        {"\u2265", operator>= },
+         {"==", operator== }, {"!=", operator!= }, {"<", operator<}, {">", operator> } } };
+
+/// The signs of other languages, and what to write for them.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 10> foreign_signs{
+    {{"=<", "write <="},
+     {"=>", "write >="},
+     {"=", "to compare, write =="},
+     {"&", "write 'and'"},
+     {"|", "write 'or'"},
+     {"~=", "write !="},
+     {"~", "write 'not'"},
+     {"!", "write 'not'"},
+     {"%", "write mod(a, b)"},
+     {"?", "write if(test, a, b)"}}};
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -33,12 +87,69 @@ class Parser {
   Parser(std::string_view text, const NameLookup& lookup) : rest_(text), lookup_(lookup) {}
 
   Expression whole() {
-    Expression result = sum();
+    Expression result = alternatives();
     if (!rest_.empty()) fail("an operator");
     return result;
   }
 
  private:
+  Expression alternatives() {
+    Expression result = requirements();
+    while (take_word("or")) result = graph::disjunction(result, requirements());
+    return result;
+  }
+
+  Expression requirements() {
+    Expression result = denial();
+    while (take_word("and")) result = graph::conjunction(result, denial());
+    return result;
+  }
+
+  Expression denial() {
+    std::size_t count = 0;
+    while (is_at_denial() && take_word("not")) ++count;
+    const Expression denied = comparison();
+    if (count == 0) return denied;
+    return count % 2 == 1 ? graph::negation(denied) : graph::truth_of(denied);
+  }
+
+  /// `not` may be a name too. It is one unless an operand follows that no name could come before.
+  bool is_at_denial() {
+    const std::string_view start = rest_;
+    if (!take_word("not")) return false;
+    const bool has_sign = take_minus() || take("+");
+    const std::string_view next = leading_name(rest_);
+    const bool has_operand =
+        take("(") || take(".") || (!next.empty() && next != "and" && next != "or");
+    rest_ = start;
+    return has_sign ? !is_known("not") : has_operand;
+  }
+
+  bool is_known(const std::string& name) const {
+    try {
+      lookup_(name);
+      return true;
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+
+  Expression comparison() {
+    const Expression left = sum();
+    const Comparator compare = take_comparator();
+    if (compare == nullptr) return left;
+    const Expression result = compare(left, sum()).value();
+    if (take_comparator() == nullptr) return result;
+    throw InputError("comparisons do not chain: for a < x < b, write a < x and x < b");
+  }
+
+  Comparator take_comparator() {
+    for (const auto& [token, compare] : comparators) {
+      if (take(token)) return compare;
+    }
+    return nullptr;
+  }
+
   Expression sum() {
     Expression result = product();
     while (true) {
@@ -84,7 +195,7 @@ class Parser {
 
   Expression atom() {
     if (take("(")) {
-      Expression inner = sum();
+      Expression inner = alternatives();
       if (!take(")")) fail("')'");
       return inner;
     }
@@ -93,6 +204,8 @@ class Parser {
     if (name.empty()) fail("a number, a name or '('");
     rest_.remove_prefix(name.size());
     if (take("(")) return call(name);
+    if (name == "if" && !is_known(name))
+      throw InputError(std::string("if needs parentheses") + if_advice);
     return name == "pi" ? Expression::pi() : lookup_(name);
   }
 
@@ -129,16 +242,13 @@ class Parser {
       for (const auto& function : functions()) known.push_back(function.first);
       throw InputError(fmt::format("unknown function '{}'{}", name, suggestion(name, known)));
     }
-    std::vector<Expression> arguments{sum()};
-    while (take(",")) arguments.push_back(sum());
+    Arguments arguments{alternatives()};
+    while (take(",")) arguments.push_back(alternatives());
     if (!take(")")) fail("')'");
-    const auto wanted = static_cast<std::size_t>(arity(found->second));
-    if (arguments.size() != wanted) {
-      throw InputError(
-          fmt::format("{} takes {}, not {}", name, counted(wanted, "argument"), arguments.size()));
-    }
-    arguments.resize(2);
-    return graph::apply(found->second, arguments[0], arguments[1]);
+    const std::size_t wanted = found->second.arguments;
+    if (arguments.size() == wanted) return found->second.apply(arguments);
+    throw InputError(fmt::format("{} takes {}, not {}{}", name, counted(wanted, "argument"),
+                                 arguments.size(), name == "if" ? if_advice : ""));
   }
 
   bool digit_at(std::size_t at) const { return at < rest_.size() && is_digit(rest_[at]); }
@@ -152,10 +262,21 @@ class Parser {
     return true;
   }
 
+  bool take_word(std::string_view word) {
+    return take("") && leading_name(rest_) == word && take(word);
+  }
+
   bool take_minus() { return take("-") || take_one_of(rest_, pasted_minus_signs); }
 
   [[noreturn]] void fail(std::string_view expected) const {
     if (rest_.empty()) throw InputError(fmt::format("expected {} at the end", expected));
+    for (const auto& [foreign, advice] : foreign_signs) {
+      if (!rest_.starts_with(foreign)) continue;
+      const std::string_view whole = rest_.substr(0, rest_.find_first_not_of(foreign));
+      throw InputError(fmt::format("'{:.3}' is not an operator: {}", whole, advice));
+    }
+    if (leading_name(rest_) == "if" || leading_name(rest_) == "then")
+      throw InputError(fmt::format("unexpected '{}'{}", leading_name(rest_), if_advice));
     throw InputError(fmt::format("expected {} at '{:.20}'", expected, rest_));
   }
 

@@ -12,8 +12,9 @@ namespace carom {
 /// Gives the meaning of a name, or throws InputError with the cause.
 using NameLookup = std::function<Expression(const std::string& name)>;
 
-/// Reads a formula: numbers, names, pi, + - * / ^ **, parentheses and the usual functions.
-/// Throws InputError with the cause; the caller adds the place.
+/// Reads a formula: numbers, names, pi, + - * / ^ **, parentheses, the usual functions,
+/// comparisons, `and`, `or`, `not` and `if`. These words may be names too. Throws InputError with
+/// the cause; the caller adds the place.
 Expression parse_expression(std::string_view text, const NameLookup& lookup);
 
 /// The value of a formula that has no names in it, if it is one and is finite.

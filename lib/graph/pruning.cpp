@@ -33,6 +33,9 @@ bool is_finite_everywhere(const Expression& node) {
     case Operation::cos:
     case Operation::atan:
     case Operation::tanh:
+    case Operation::gate:
+    case Operation::signum:
+    case Operation::floor:
     case Operation::abs:
     case Operation::min:
     case Operation::max: return true;

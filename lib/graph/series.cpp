@@ -56,6 +56,8 @@ bool may_jump(Operation operation, const Number& a, const Number& b) {
     return false;
   } else {
     return (operation == Operation::signum && !excludes_zero(a)) ||
+           (operation == Operation::floor && radius(floor(a)) != 0) ||
+           (operation == Operation::gate && !excludes_zero(a - Number(0.5))) ||
            (operation == Operation::atan2 && meets_cut(a, b));
   }
 }
@@ -123,7 +125,8 @@ Number Series<Number>::coefficient(const Tape::Instruction& step, std::size_t k)
       if (may_jump(step.operation, a[0], b[0])) {
         return Number(std::numeric_limits<Real>::quiet_NaN());
       }
-      return step.operation == Operation::signum ? Number(0) : chain_rule(step, k);
+      if (step.operation == Operation::gate) return gated(a[0], b[k]);
+      return is_step(step.operation) ? Number(0) : chain_rule(step, k);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lib/graph/calculus.hpp"
+#include "lib/graph/logic.hpp"
 #include "lib/graph/tape.hpp"
 
 namespace carom {
@@ -37,17 +38,18 @@ std::optional<Expression> argument_of_size(const Expression& node) {
   return node->operand(0)->operand(0);
 }
 
-/// c u / |u| and c |u| / u become c sign(u). As quotients their series are 0 / 0 at the switch.
+}  // namespace
+
 std::vector<Expression> with_signs(const std::vector<Expression>& rates) {
+  const auto is_size = [](const Expression& node) { return argument_of_size(node).has_value(); };
+  if (std::ranges::none_of(nodes_in_order(rates), is_size)) return rates;
   return rewrite(rates, [](const Expression& node, const Expression& a, const Expression& b) {
     if (node->operation != Operation::divide || b.is_constant()) return rebuilt(node, a, b);
     const auto inside = argument_of_size(b);
     const auto rest = without_factor(a, inside ? *inside : abs(b));
-    return rest ? *rest * graph::apply(Operation::signum, inside.value_or(b)) : rebuilt(node, a, b);
+    return rest ? *rest * sign(inside.value_or(b)) : rebuilt(node, a, b);
   });
 }
-
-}  // namespace
 
 SmoothForm smooth_form(const std::vector<Expression>& rates) {
   const auto may_switch = [](const Expression& node) {
@@ -57,12 +59,17 @@ SmoothForm smooth_form(const std::vector<Expression>& rates) {
   };
   if (std::ranges::none_of(nodes_in_order(rates), may_switch)) return {rates};
   SmoothForm form;
+  const std::vector<Expression> roots = with_signs(rates);
+  std::vector<Expression> kinked;
+  Expression last;  // the node that is being rewritten
   const auto branch = [&](const Expression& kink) {
+    kinked.push_back(last);
     form.kinks.push_back(kink);
     return graph::variable(rates.size() + form.kinks.size() - 1);
   };
-  form.rates = rewrite(
-      with_signs(rates), [&](const Expression& node, const Expression& a, const Expression& b) {
+  form.rates =
+      rewrite(roots, [&](const Expression& node, const Expression& a, const Expression& b) {
+        last = node;
         switch (node->operation) {
           case Operation::abs: return branch(node->operand(0)) * a;
           case Operation::signum: form.has_jumps = true; return branch(node->operand(0));
@@ -75,6 +82,9 @@ SmoothForm smooth_form(const std::vector<Expression>& rates) {
           default: return rebuilt(node, a, b);
         }
       });
+  const std::vector<Expression> uses = graph::conditions_of_use(roots, kinked);
+  for (std::size_t i = 0; i < uses.size(); ++i)
+    form.kinks[i] = graph::choice(uses[i], form.kinks[i], 1);
   return form;
 }
 
@@ -100,6 +110,7 @@ std::optional<std::size_t> polynomial_degree(const std::vector<Expression>& rate
         case Operation::negate: degree = std::max(a, b); break;
         case Operation::multiply:
         case Operation::square: degree = a + b; break;
+        case Operation::gate: degree = a == 0 ? b : too_high; break;
         case Operation::divide: degree = b == 0 ? a : too_high; break;
         default: break;
       }

@@ -18,7 +18,7 @@ bool needs_partials(Operation operation) {
   return operation >= Operation::power && operation != Operation::negate &&
          operation != Operation::square && operation != Operation::sqrt &&
          operation != Operation::min && operation != Operation::max &&
-         operation != Operation::signum;
+         operation != Operation::gate && !is_step(operation);
 }
 
 /// An operation, and the slots of its operands; or of a variable, zero and its index.

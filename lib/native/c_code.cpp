@@ -22,6 +22,8 @@ const std::map<Operation, CFunction>& c_functions() {
       {Operation::atan2, {"atan2", "atan2(a, b)"}},
       {Operation::min, {"min", "a < b ? a : b <= a ? b : a + b"}},
       {Operation::max, {"max", "a > b ? a : b >= a ? b : a + b"}},
+      {Operation::gate, {"gate", "a > 0.5 ? b : a <= 0.5 ? 0 : a"}},
+      {Operation::floor, {"floor", "floor(a)"}},
       {Operation::sqrt, {"sqrt", "sqrt(a)"}},
       {Operation::exp, {"exp", "exp(a)", true}},
       {Operation::log, {"log", "log(a)", true}},
@@ -59,6 +61,7 @@ const char* with_masks(Operation operation) {
   switch (operation) {
     case Operation::min: return "PICK(a < b, a, PICK(b <= a, b, a + b))";
     case Operation::max: return "PICK(a > b, a, PICK(b >= a, b, a + b))";
+    case Operation::gate: return "PICK(a > 0.5, b, PICK(a <= 0.5, (V){0}, a))";
     case Operation::signum: return "PICK(a > 0, (V){0} + 1, PICK(a < 0, (V){0} - 1, a))";
     case Operation::abs: return "(V)((M)a & 0x7fffffffffffffffLL)";
     default: return nullptr;

@@ -136,7 +136,9 @@ class SeriesWriter {
         return formula("(c{a} - {h}) / (z{w} + z{w})", history(now(step.result), step.result));
       case Operation::min: return formula("z{a} < z{b} ? c{a} : c{b}");
       case Operation::max: return formula("z{b} < z{a} ? c{a} : c{b}");
-      case Operation::signum: return "0";
+      case Operation::gate: return formula("z{a} > 0.5 ? c{b} : 0");
+      case Operation::signum:
+      case Operation::floor: return "0";
       default: return chain_rule(step);
     }
   }

@@ -25,6 +25,7 @@ class SeriesReach {
     std::vector<std::size_t> factors(tape.slot_count, 1);
     for (const auto& constant : tape.constants) factors[constant.slot] = 0;
     for (const auto& step : tape.instructions) {
+      has_gates_ = has_gates_ || step.operation == Operation::gate;
       const std::size_t a = factors[step.a];
       const std::size_t b = factors[step.b];
       factors[step.result] = is_product(step) ? std::min(a + b, known) : std::max(a, b);
@@ -36,8 +37,10 @@ class SeriesReach {
   }
 
   /// `length`, halved until it is safe or below `shortest`.
-  Real limit(Series<Real>& series, Real length, const Real& shortest) const {
+  Real limit(Series<Real>& series, Real length, const Real& shortest) {
+    if (has_gates_ && !watched_.empty()) find_used_slots(series);
     for (const auto& step : watched_) {
+      if (has_gates_ && is_used_[step.result] == 0) continue;
       const Node node{series.slot(step.a), series.slot(step.b), series.slot(step.result)};
       // A product of zeros is no singularity: one negligible step takes it off them.
       const Real least = is_product(step) ? Real(4 * shortest) : shortest;
@@ -50,6 +53,22 @@ class SeriesReach {
   struct Node {
     const Real *a, *b, *w;  // the operands and the result
   };
+
+  /// What happens in a branch that is not taken limits nothing.
+  void find_used_slots(Series<Real>& series) {
+    const Tape& tape = series.tape();
+    is_used_.assign(tape.slot_count, 0);
+    for (const Tape::Slot output : tape.outputs) is_used_[output] = 1;
+    // The partials come after their users on the tape, so it takes a second pass to mark theirs.
+    for (int pass = 0; pass < 2; ++pass) {
+      for (auto step = tape.instructions.rbegin(); step != tape.instructions.rend(); ++step) {
+        if (is_used_[step->result] == 0) continue;
+        is_used_[step->a] = is_used_[step->partials[0]] = is_used_[step->partials[1]] = 1;
+        if (step->operation != Operation::gate || *series.slot(step->a) > 0.5)
+          is_used_[step->b] = 1;
+      }
+    }
+  }
 
   static bool is_product(const Tape::Instruction& step) {
     return step.operation == Operation::multiply || step.operation == Operation::square;
@@ -139,6 +158,8 @@ class SeriesReach {
   std::size_t known_;
   Real underflow_ = std::numeric_limits<Real>::min() / std::numeric_limits<Real>::epsilon();
   std::vector<Tape::Instruction> watched_;
+  bool has_gates_ = false;
+  std::vector<char> is_used_;  // for each slot
 };
 
 }  // namespace carom

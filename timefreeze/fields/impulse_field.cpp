@@ -10,14 +10,12 @@
 namespace carom::timefreeze {
 namespace {
 
-Expression sign_of(const Expression& x) { return graph::apply(Operation::signum, x); }
-
 /// 1 where x < 0, and 0 elsewhere.
-Expression where_negative(const Expression& x) { return max(-sign_of(x), 0); }
+Expression where_negative(const Expression& x) { return max(-sign(x), 0); }
 
 /// slip / |slip|, and zero at rest.
 std::vector<Expression> slip_direction(const ImpulseContact& contact) {
-  if (contact.slips.size() == 1) return {sign_of(contact.slips.front())};
+  if (contact.slips.size() == 1) return {sign(contact.slips.front())};
   const Expression speed = max(slip_speed(contact), std::numeric_limits<double>::min());
   std::vector<Expression> direction;
   direction.reserve(contact.slips.size());
@@ -80,9 +78,9 @@ Expression slip_speed(const ImpulseContact& contact) {
 
 // Only signs matter here. The halves put a zero on the side where it belongs.
 Expression impulse_switch(const ImpulseContact& contact) {
-  Expression least = max(sign_of(contact.gap) - 0.5, contact.rate);
+  Expression least = max(sign(contact.gap) - 0.5, contact.rate);
   if (!graph::is_zero_now(contact.restitution)) least = min(least, graph::variable(contact.store));
-  return sign_of(least) + 0.5;
+  return sign(least) + 0.5;
 }
 
 std::vector<SparseVector> impulse_fields(const std::vector<ImpulseContact>& contacts) {
