@@ -21,10 +21,14 @@ add_library(carom_lib STATIC
   graph/pruning.cpp
   graph/series.cpp
   graph/smooth_form.cpp
+  graph/surfaces.cpp
   graph/tape.cpp
   model/builder.cpp
   model/definition.cpp
   model/equations.cpp
+  model/event_tables.cpp
+  model/events.cpp
+  model/held_states.cpp
   model/lagrange.cpp
   model/live_model.cpp
   model/model.cpp

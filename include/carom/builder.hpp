@@ -17,6 +17,22 @@ struct BuildOptions {
   Expression end_time = 0;
   std::optional<Expression> k = {};  ///< For time-freezing; by default from the duration.
   bool lasting_contact = false;      ///< Let the contacts of a MechanicsBuilder stay closed.
+  std::string start_mode = {};       ///< Needed if there is more than one mode.
+};
+
+/// Pairs of a state and a formula for it.
+using Assignments = std::vector<std::pair<Expression, Expression>>;
+
+/// The keys of an [[event]]. It needs `when`, or else `at`, `every` or both.
+struct EventOptions {
+  std::optional<Condition> when = {};  ///< One comparison.
+  std::vector<Expression> at = {};
+  std::optional<Expression> every = {};
+  std::optional<Condition> only_if = {};
+  std::vector<std::string> in = {};  ///< With none, it fires in any mode.
+  std::optional<std::string> go_to = {};
+  Assignments reset = {};
+  bool stop = false;
 };
 
 /// M(q) v' = force(q, v, t) and q' = v, with every gap(q, t) >= 0.
@@ -53,6 +69,10 @@ class MechanicsBuilder {
   void set_kinetic_energy(const Expression& energy);
   void set_potential_energy(const Expression& energy);
 
+  /// `forces` pairs positions with their forces in this mode. The others keep those of `set_force`.
+  void add_mode(const std::string& name, const Assignments& forces = {});
+  void add_event(const std::string& name, const EventOptions& event);
+
   Model build(const BuildOptions& options) const;
 
  private:
@@ -63,8 +83,7 @@ class MechanicsBuilder {
 /// x' = rates(x, t), with a reset where a guard falls to zero.
 class FlowBuilder {
  public:
-  /// Pairs of a state and a formula for it.
-  using Assignments = std::vector<std::pair<Expression, Expression>>;
+  using Assignments = carom::Assignments;
 
   explicit FlowBuilder(std::string name);
   FlowBuilder(FlowBuilder&& other) noexcept;
@@ -74,13 +93,17 @@ class FlowBuilder {
   /// As in MechanicsBuilder.
   Expression add_parameter(const std::string& name, const Expression& value);
 
-  /// Every state needs a rate.
+  /// Every state needs a rate, from `set_rate` or from each mode.
   Expression add_state(const std::string& name, const Expression& initial);
   void set_rate(const Expression& state, const Expression& rate);
-  /// States that `reset` leaves out keep their values. Time-freezing needs `auxiliary`, the rates
-  /// behind the guard; states that it leaves out stand still.
+  /// States that `reset` leaves out keep their values. `auxiliary` has the rates behind the
+  /// guard, for time-freezing; states that it leaves out stand still. Without it, Carom builds a
+  /// field.
   void add_jump(const std::string& name, const Expression& guard, const Assignments& reset,
                 const Assignments& auxiliary = {});
+  /// States that `rates` leaves out keep those of `set_rate`.
+  void add_mode(const std::string& name, const Assignments& rates = {});
+  void add_event(const std::string& name, const EventOptions& event);
   /// The k of the run, for auxiliary fields.
   Expression k() const;
 

@@ -9,6 +9,7 @@
 namespace carom {
 
 /// New values, as numbers or expressions, for parameters, initial values, start_time or end_time.
+/// start_mode takes the name of a mode.
 using Overrides = std::vector<std::pair<std::string, std::string>>;
 
 /// The text of a model file: enough to load it again.
@@ -35,6 +36,9 @@ class Model {
   std::vector<double> initial_state() const;
   /// Sorted, so that the order in which contacts were listed changes no result.
   std::vector<std::string> contact_names() const;
+  std::vector<std::string> mode_names() const;  ///< Sorted.
+  std::vector<std::string> event_names()
+      const;  ///< Sorted: the order in which they act in one instant.
 
   double start_time() const;
   double duration() const;  ///< end_time - start_time, with all its digits on a late clock.

@@ -40,6 +40,7 @@ struct Inputs {
   std::vector<std::pair<std::string, double>> parameters;
   std::vector<double> state;  ///< The whole initial state.
   std::optional<double> start_time, end_time;
+  std::optional<std::string> start_mode = {};
 };
 
 /// The reference, set up once for a model and run many times. Each thread needs one of its own.
@@ -57,8 +58,8 @@ class Solver {
 
   /// Goes on from where the last call ended, with the same inputs. The result has the impacts, the
   /// path and the counts of the new stretch; `elapsed` and the error estimate count from the start
-  /// of the run. Throws InputError unless that call completed, was interrupted or ran out of a
-  /// budget, at or before `end_time`.
+  /// of the run. Throws InputError unless that call completed, was stopped or interrupted, or ran
+  /// out of a budget, at or before `end_time`.
   Solution continue_to(double end_time);
 
   /// They may be changed between calls.

@@ -14,7 +14,7 @@ namespace carom {
 /// How a run ended. Whatever it is, the solution is valid up to its final time.
 enum class Status {
   completed,
-  zeno,             ///< Impacts accumulate.
+  zeno,             ///< Impacts, events or switches accumulate.
   lasting_contact,  ///< A contact stays closed under force.
   behind_guard,     ///< A reset put the state behind a guard, or left it falling through one.
   no_return,        ///< An auxiliary field did not bring the state back to its surface.
@@ -24,6 +24,7 @@ enum class Status {
   interrupted,  ///< `should_stop` said so.
   undecided,    ///< This precision cannot tell what happens next, or that is not unique.
   painleve,     ///< No contact force is consistent with the slip.
+  stopped,      ///< An event with `stop = true` fired. It is no failure.
 };
 
 std::string_view name_of(Status status);
@@ -45,7 +46,7 @@ enum class Engine { taylor, dopri5 };
 /// The settings that mean the same for every method.
 struct RunSettings {
   Keep keep = Keep::impacts;
-  std::size_t max_impacts = 2'000'000;
+  std::size_t max_impacts = 2'000'000;  ///< And as many of the model's own events.
   std::size_t max_steps = 100'000'000;
   Backend backend = Backend::automatic;
   /// Called now and then with the share of the run that is done.
@@ -68,7 +69,8 @@ struct BasicImpact {
 
 /// A change in a contact that lasts. A contact slips from its `close` until a `stick`, and a
 /// `release` ends either. One that is closed or stuck at the start has its events at that time.
-enum class EventKind { close, release, stick, slip };
+/// The kind `event` is one of the model's own events.
+enum class EventKind { close, release, stick, slip, event };
 
 std::string_view name_of(EventKind kind);
 
@@ -77,7 +79,8 @@ struct BasicEvent {
   Real time;  ///< After a Zeno sequence, `close` has the time of the accumulation.
   Real elapsed;
   EventKind kind;
-  std::string name;  ///< Of the contact.
+  std::string name;       ///< Of the contact, or of the event.
+  std::string mode = {};  ///< After an `event`, if the model has modes.
 };
 
 /// What a closed contact carries, in the units that its gap and its slip give it.
@@ -126,7 +129,12 @@ struct Outcome {
   /// How far off the final state was in double precision then, if that run completed.
   std::optional<double> error_in_double;
 
+  std::size_t event_count = 0;  ///< Of the model's own events that fired.
+  std::string mode;             ///< At the end, if the model has modes.
+
   bool completed() const { return status == Status::completed; }
+  /// Whether it ended as the model asks: at the end time, or at an event that stops it.
+  bool succeeded() const { return completed() || status == Status::stopped; }
   void end_with(Status ending, std::string reason) {
     status = ending;
     message = std::move(reason);
@@ -143,8 +151,8 @@ struct BasicSolution : Outcome {
   Trajectory<Real> trajectory;  ///< Over the elapsed time.
   std::optional<PseudoSolution<Real>> pseudo;
 
-  // With lasting contact. Only the methods that locate their events give the forces.
-  std::vector<BasicEvent<Real>> events;         ///< Kept with the impacts.
+  std::vector<BasicEvent<Real>> events;  ///< Kept with the impacts.
+  // With lasting contact, from the methods that locate their events.
   std::vector<BasicContactForce<Real>> forces;  ///< Of the contacts that are closed at the end.
   /// Kept with the trajectory: for each contact, its normal force and then its friction forces.
   Trajectory<Real> force_path;

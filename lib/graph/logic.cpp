@@ -14,12 +14,6 @@ std::optional<Expression> tested_by(const Expression& condition) {
   return is_test ? std::optional(condition->operand(0)) : std::nullopt;
 }
 
-/// The same as a disjunction, for two that are never NaN.
-Expression either(const Expression& a, const Expression& b) {
-  if (a.is_zero() || is_one(b) || a->identity() == b->identity()) return b;
-  return is_one(a) ? a : gate(a + b, 1);
-}
-
 }  // namespace
 
 Expression gate(const Expression& condition, const Expression& value) {
@@ -46,6 +40,11 @@ Expression conjunction(const Expression& first, const Expression& second) {
 
 Expression disjunction(const Expression& first, const Expression& second) {
   return gate(choice(first, 1, truth_of(second)), 1);
+}
+
+Expression either(const Expression& a, const Expression& b) {
+  if (a.is_zero() || is_one(b) || a->identity() == b->identity()) return b;
+  return is_one(a) ? a : gate(a + b, 1);
 }
 
 Expression choice(const Expression& test, const Expression& yes, const Expression& no) {

@@ -25,6 +25,8 @@ Expression negation(const Expression& condition);
 /// In these two, the second may be NaN where the first decides.
 Expression conjunction(const Expression& first, const Expression& second);
 Expression disjunction(const Expression& first, const Expression& second);
+/// A shorter disjunction, of two that are 0 or 1.
+Expression either(const Expression& a, const Expression& b);
 Expression choice(const Expression& test, const Expression& yes, const Expression& no);
 
 /// Whether `formula`, which is a whole number up to rounding, is `number`.

@@ -28,6 +28,7 @@ struct MechanicsBuilder::Draft {
   bool has_set_mass = false;
   std::optional<Expression> kinetic, potential;
   std::vector<Wall> walls;
+  std::vector<std::pair<std::string, BuilderVariables::ByState>> modes;
 };
 
 MechanicsBuilder::MechanicsBuilder(std::string name) : draft_(new Draft{{std::move(name), true}}) {}
@@ -89,6 +90,15 @@ void MechanicsBuilder::set_potential_energy(const Expression& energy) {
   draft_->potential = energy;
 }
 
+void MechanicsBuilder::add_mode(const std::string& name, const Assignments& forces) {
+  for (const auto& force : forces) draft_->coordinate_of(force.first, "what a force acts on");
+  draft_->modes.emplace_back(name, draft_->variables.by_state(forces, "a mode"));
+}
+
+void MechanicsBuilder::add_event(const std::string& name, const EventOptions& event) {
+  draft_->variables.add_event(name, event);
+}
+
 Model MechanicsBuilder::build(const BuildOptions& options) const {
   const BuilderVariables& variables = draft_->variables;
   ModelDefinition model = variables.definition(options);
@@ -96,6 +106,11 @@ Model MechanicsBuilder::build(const BuildOptions& options) const {
   for (std::size_t i = 0; i < draft_->forces.size(); ++i) {
     mechanics.force.push_back(
         variables.formula(draft_->forces[i], "force of " + model.state_names[i]));
+  }
+  for (const auto& [name, forces] : draft_->modes) {
+    Mode& mode = model.modes.emplace_back(Mode{name, model.name, mechanics.force});
+    for (const auto& [number, force] : forces)
+      mode.rates[number / 2] = variables.formula(force, "force of " + variables.name(number));
   }
   mechanics.lasting_contact = options.lasting_contact;
   if (draft_->potential)
@@ -123,26 +138,28 @@ Model MechanicsBuilder::build(const BuildOptions& options) const {
 }
 
 struct FlowBuilder::Draft {
-  using ByState = std::map<std::size_t, Expression>;
+  using ByState = BuilderVariables::ByState;
   struct Jump {
     std::string name;
     Expression guard;
     ByState reset, auxiliary;
   };
 
-  ByState by_state(const Assignments& assignments, const std::string& role) const {
-    ByState result;
-    for (const auto& [state, value] : assignments) {
-      const std::size_t number = variables.number_of(state, "the left side of " + role);
-      if (result.emplace(number, value).second) continue;
-      variables.fail(fmt::format("{} names '{}' twice", role, variables.name(number)));
+  /// `own` are those of a mode, which come before the common ones.
+  std::vector<Formula> rates_with(ByState own) const {
+    own.insert(rates.begin(), rates.end());
+    std::vector<Formula> all;
+    for (std::size_t i = 0; i < variables.size(); ++i) {
+      if (!own.contains(i)) variables.fail(fmt::format("'{}' has no rate", variables.name(i)));
+      all.push_back(variables.formula(own.at(i), "rate of " + variables.name(i)));
     }
-    return result;
+    return all;
   }
 
   BuilderVariables variables;
   ByState rates;
   std::vector<Jump> jumps;
+  std::vector<std::pair<std::string, ByState>> modes;
 };
 
 FlowBuilder::FlowBuilder(std::string name) : draft_(new Draft{{std::move(name), false}}) {}
@@ -165,8 +182,16 @@ void FlowBuilder::set_rate(const Expression& state, const Expression& rate) {
 
 void FlowBuilder::add_jump(const std::string& name, const Expression& guard,
                            const Assignments& reset, const Assignments& auxiliary) {
-  draft_->jumps.push_back({name, guard, draft_->by_state(reset, "a reset"),
-                           draft_->by_state(auxiliary, "an auxiliary field")});
+  draft_->jumps.push_back({name, guard, draft_->variables.by_state(reset, "a reset"),
+                           draft_->variables.by_state(auxiliary, "an auxiliary field")});
+}
+
+void FlowBuilder::add_mode(const std::string& name, const Assignments& rates) {
+  draft_->modes.emplace_back(name, draft_->variables.by_state(rates, "a mode"));
+}
+
+void FlowBuilder::add_event(const std::string& name, const EventOptions& event) {
+  draft_->variables.add_event(name, event);
 }
 
 Expression FlowBuilder::k() const { return draft_->variables.k(); }
@@ -176,16 +201,13 @@ Model FlowBuilder::build(const BuildOptions& options) const {
   ModelDefinition model = variables.definition(options);
   if (options.lasting_contact) variables.fail("lasting contact needs a MechanicsBuilder");
   const auto& names = model.state_names;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (!draft_->rates.contains(i)) variables.fail(fmt::format("'{}' has no rate", names[i]));
-    model.rates.push_back(variables.formula(draft_->rates.at(i), "rate of " + names[i]));
-  }
+  if (draft_->modes.empty()) model.rates = draft_->rates_with({});
+  for (const auto& [name, rates] : draft_->modes)
+    model.modes.push_back({name, model.name, draft_->rates_with(rates)});
   for (const Draft::Jump& jump : draft_->jumps) {
     ModelDefinition::Surface surface{
         jump.name, variables.formula(jump.guard, fmt::format("guard of '{}'", jump.name))};
-    for (const auto& [i, value] : jump.reset) {
-      surface.reset.emplace_back(i, variables.formula(value, "reset of " + names[i]));
-    }
+    surface.reset = variables.reset(jump.reset);
     for (const auto& [i, value] : jump.auxiliary) {
       surface.auxiliary.resize(names.size());
       surface.auxiliary[i] = variables.formula(value, "auxiliary rate of " + names[i], true);

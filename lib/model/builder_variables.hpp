@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "carom/builder.hpp"
@@ -49,6 +50,31 @@ class BuilderVariables {
     return variable->index;
   }
 
+  using ByState = std::map<std::size_t, Expression>;
+
+  /// By the numbers of their states.
+  ByState by_state(const Assignments& assignments, const std::string& role) const {
+    ByState result;
+    for (const auto& [state, value] : assignments) {
+      const std::size_t number = number_of(state, "the left side of " + role);
+      if (result.emplace(number, value).second) continue;
+      fail(fmt::format("{} names '{}' twice", role, name(number)));
+    }
+    return result;
+  }
+
+  /// In the variables of the finished model.
+  Reset reset(const ByState& values) const {
+    Reset result;
+    for (const auto& [number, value] : values)
+      result.emplace_back(index_of(number), formula(value, "reset of " + name(number)));
+    return result;
+  }
+
+  void add_event(const std::string& name, const EventOptions& event) {
+    events_.push_back({name, event, by_state(event.reset, "a reset")});
+  }
+
   std::size_t size() const { return entries_.size(); }
   const std::string& name(std::size_t number) const { return entries_[number].name; }
   const Expression& k() const { return k_; }
@@ -84,6 +110,8 @@ class BuilderVariables {
       model.state_names[index] = name(number);
       model.initial[index] = formula(entries_[number].initial, "initial " + name(number));
     }
+    if (!options.start_mode.empty()) model.start_mode = {options.start_mode, model_name_};
+    for (const DraftEvent& event : events_) model.events.push_back(definition(event));
     return model;
   }
 
@@ -94,6 +122,30 @@ class BuilderVariables {
     std::string name;
     Expression variable, initial;
   };
+
+  struct DraftEvent {
+    std::string name;
+    EventOptions options;
+    ByState reset;
+  };
+
+  EventDefinition definition(const DraftEvent& draft) const {
+    const EventOptions& options = draft.options;
+    const auto part = [&](const Expression& value, const char* key) {
+      return formula(value, fmt::format("{} of '{}'", key, draft.name));
+    };
+    EventDefinition event{.name = draft.name,
+                          .place = model_name_,
+                          .reset = reset(draft.reset),
+                          .stops = options.stop};
+    if (options.when) event.when = part(options.when->value(), "when");
+    if (options.only_if) event.condition = part(options.only_if->value(), "only_if");
+    if (options.every) event.every = part(*options.every, "every");
+    for (const Expression& time : options.at) event.at.push_back(part(time, "at"));
+    for (const std::string& mode : options.in) event.in.push_back({mode, model_name_});
+    if (options.go_to) event.target = {*options.go_to, model_name_};
+    return event;
+  }
 
   static bool is_among(const std::vector<Named>& own, const Expression& leaf) {
     return leaf->index < own.size() && own[leaf->index].variable->identity() == leaf->identity();
@@ -106,6 +158,7 @@ class BuilderVariables {
   std::string model_name_;
   bool are_pairs_;
   std::vector<Named> entries_, parameters_;
+  std::vector<DraftEvent> events_;
   std::set<std::string> taken_;
   Expression k_ = graph::variable(first_control);
 };

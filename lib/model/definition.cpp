@@ -39,6 +39,12 @@ void for_each_formula(ModelDefinition& model, Visit visit) {
     for (auto& assignment : surface.reset) one(assignment.second);
     all(surface.auxiliary);
   }
+  for (Mode& mode : model.modes) all(mode.rates);
+  for (EventDefinition& event : model.events) {
+    for (auto* formula : {&event.when, &event.condition, &event.every}) any(*formula);
+    all(event.at);
+    for (auto& assignment : event.reset) one(assignment.second);
+  }
   all(model.initial);
   for (Control& control : model.controls) {
     for (Formula* formula : {&control.min, &control.max, &control.value}) one(*formula);

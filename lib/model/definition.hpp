@@ -18,6 +18,14 @@ struct Formula {
 
 std::vector<Expression> values_of(const std::vector<Formula>& formulas);
 
+template <class Item>
+std::vector<std::string> names_of(const std::vector<Item>& items) {
+  std::vector<std::string> names;
+  names.reserve(items.size());
+  for (const Item& item : items) names.push_back(item.name);
+  return names;
+}
+
 /// New values for some of the states, by their indices. All are worked out from the old state.
 using Reset = std::vector<std::pair<std::size_t, Formula>>;
 
@@ -41,6 +49,26 @@ struct Objective {
   Formula terminal_cost, running_cost;
   std::vector<Formula> terminal_equalities;  ///< Each = 0.
   std::vector<Formula> path_inequalities;    ///< Each >= 0, in flight.
+};
+
+/// The name of a mode, and where it stands.
+struct Mention {
+  std::string name, place;
+};
+
+struct Mode {
+  std::string name, place;
+  std::vector<Formula> rates;  ///< In the mechanical form, the forces.
+};
+
+struct EventDefinition {
+  std::string name, place;
+  std::optional<Formula> when, condition, every;
+  std::vector<Formula> at;
+  std::vector<Mention> in;
+  std::optional<Mention> target;
+  Reset reset;
+  bool stops = false;
 };
 
 /// A model as its author states it. State i is `graph::variable(i)`; the mechanical form has
@@ -86,6 +114,9 @@ struct ModelDefinition {
   std::optional<Formula> stiffness;
   std::vector<Control> controls;
   std::optional<Objective> objective;
+  std::vector<Mode> modes;  ///< If there are any, they have the rates or the forces.
+  std::optional<Mention> start_mode;
+  std::vector<EventDefinition> events;
 };
 
 /// What a caller may give another value, numbered from zero: the parameters, the initial values,

@@ -26,6 +26,8 @@ class Derivation {
     model_.name = definition_.name;
     model_.state_names = definition_.state_names;
     read_constants();
+    model_.start_mode = merge_modes(definition_);
+    model_.modes = definition_.modes;
     if (definition_.mechanics) {
       add_mechanics(*definition_.mechanics);
     } else {
@@ -42,6 +44,8 @@ class Derivation {
     if (twin != model_.contacts.end()) {
       throw InputError(twin->gap.origin, fmt::format("two contacts are named '{}'", twin->name));
     }
+    model_.events = derive_events(
+        definition_, {[this](const Formula& formula) { return uncontrolled(formula); }, constant});
     return std::move(model_);
   }
 
@@ -171,6 +175,9 @@ class Derivation {
         contact.reset.emplace_back(i, uncontrolled(value));
       for (const Formula& rate : surface.auxiliary) {
         contact.auxiliary.push_back(uncontrolled(rate).value);
+        if (contains(rate.value, Operation::floor))
+          throw InputError(rate.origin,
+                           "cannot have floor or mod; without 'auxiliary', Carom builds a field");
       }
     }
     model_.contacts.push_back(std::move(contact));
@@ -237,6 +244,9 @@ Derived derive(const ModelDefinition& definition, const ModelSource& source,
   const std::string place = source.path.empty() ? definition.name : source.path;
   require_at_most(definition.state_names.size(), most_states, "states", place);
   require_at_most(definition.surfaces.size(), most_contacts, "contacts", place);
+  require_at_most(definition.modes.size(), most_modes, "modes", place);
+  require_at_most(definition.events.size(), most_events, "events", place);
+  require_possible_conditions(definition);
   Derived derived;
   {
     // It visits each operation of the formulas, and then applies it.

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "carom/model.hpp"
-#include "lib/model/definition.hpp"
+#include "lib/model/events.hpp"
 
 namespace carom {
 
@@ -37,6 +37,8 @@ struct Contact {
   std::vector<Expression> auxiliary;
 };
 
+struct HeldStates;
+
 /// In every expression here the time is the time elapsed since `start_time`.
 struct Model::Equations {
   std::string name;
@@ -61,6 +63,18 @@ struct Model::Equations {
   std::vector<Expression> controlled_rates;
   std::optional<Objective> objective;
 
+  // Both are in the order of their names. With modes, the rates and the gaps' rates read
+  // `mode_variable`.
+  std::vector<Mode> modes;
+  std::size_t start_mode = 0;
+  std::vector<EventRule> events;
+
+  // Only after `with_held_states`.
+  std::shared_ptr<const HeldStates> held;
+  std::optional<std::size_t> first_held;
+
+  /// The states that a result shows.
+  std::size_t shown_size() const { return first_held.value_or(size()); }
   bool is_mechanical() const { return position_count > 0; }
   bool has_friction() const;
   std::size_t size() const { return state_names.size(); }

@@ -17,17 +17,11 @@ std::vector<double> Model::initial_state() const { return equations_->initial_st
 double Model::start_time() const { return equations_->start_time.value(); }
 double Model::duration() const { return equations_->duration.value(); }
 
-std::vector<std::string> Model::contact_names() const {
-  std::vector<std::string> names;
-  names.reserve(equations_->contacts.size());
-  for (const Contact& contact : equations_->contacts) names.push_back(contact.name);
-  return names;
-}
-
+std::vector<std::string> Model::contact_names() const { return names_of(equations_->contacts); }
+std::vector<std::string> Model::mode_names() const { return names_of(equations_->modes); }
+std::vector<std::string> Model::event_names() const { return names_of(equations_->events); }
 std::vector<std::string> Model::parameter_names() const {
-  std::vector<std::string> names;
-  for (const auto& parameter : definition_of(*this).parameters) names.push_back(parameter.name);
-  return names;
+  return names_of(definition_of(*this).parameters);
 }
 
 Model Model::with(const Overrides& overrides) const {
@@ -35,6 +29,7 @@ Model Model::with(const Overrides& overrides) const {
   const Scope scope(definition);
   const std::vector<std::string> settings = Settings::names(definition);
   for (const auto& [name, value] : overrides) {
+    if (override_start_mode(name, value, definition)) continue;
     const std::size_t setting = overridden_setting(settings, name, value, place_of(*this));
     const graph::Allowance allowance(most_graph_operations);
     Settings::formula(definition, setting) =

@@ -5,7 +5,7 @@
 #include "lib/base/error.hpp"
 #include "lib/base/text_file.hpp"
 #include "lib/model/equations.hpp"
-#include "lib/model/formula_reader.hpp"
+#include "lib/model/event_tables.hpp"
 
 namespace carom {
 namespace {
@@ -20,15 +20,18 @@ class ModelReader : private FormulaReader {
 
   ModelDefinition read() {
     check_format();
-    file.allow_keys(root_,
-                    {"format", "name", "start_time", "end_time", "parameters", "mechanics",
-                     "contact", "flow", "jump", "initial", "time_freezing", "control", "objective"},
-                    "the model");
+    file.allow_keys(
+        root_,
+        {"format", "name", "start_time", "end_time", "parameters", "mechanics", "contact", "flow",
+         "jump", "initial", "time_freezing", "control", "objective", "start_mode", "mode", "event"},
+        "the model");
     model_.name = root_.contains("name") ? file.string(*root_.get("name"), "name")
                                          : std::filesystem::path(source.path).stem().string();
     const bool mechanical = choose_form();
     for (const auto& [key, most] : {std::pair("contact", most_contacts),
                                     {"jump", most_contacts},
+                                    {"mode", most_modes},
+                                    {"event", most_events},
                                     {"control", most_controls}}) {
       const auto tables = file.tables(key);
       if (tables.size() > most)
@@ -40,9 +43,11 @@ class ModelReader : private FormulaReader {
       read_mechanics();
       for (const toml::table* table : file.tables("contact")) read_contact(*table);
     } else {
-      model_.rates = formulas(section("flow"), "rates", "[flow]", "rate", model_.state_names);
+      if (section("flow").contains("rates") || !has_modes())
+        model_.rates = formulas(section("flow"), "rates", "[flow]", "rate", model_.state_names);
       for (const toml::table* table : file.tables("jump")) read_jump(*table);
     }
+    read_modes_and_events(*this, model_);
     read_initial();
     read_controls();
     if (root_.contains("objective")) read_objective(section("objective"));
@@ -61,6 +66,8 @@ class ModelReader : private FormulaReader {
     if (format == nullptr || format->value<std::int64_t>() == model_format) return;
     file.fail(*format, fmt::format("this version of Carom reads format = {} only", model_format));
   }
+
+  bool has_modes() const { return !file.tables("mode").empty(); }
 
   bool choose_form() const {
     const bool mechanical = root_.contains("mechanics");
@@ -112,6 +119,7 @@ class ModelReader : private FormulaReader {
     }
     std::vector<std::string> settable = model_.state_names;
     settable.insert(settable.end(), {"start_time", "end_time"});
+    if (has_modes()) settable.emplace_back("start_mode");
     for (const toml::table* table : file.tables("control")) {
       file.allow_keys(*table, {"name", "min", "max", "value"}, "[[control]]");
       const toml::node& name = file.required(*table, "name", "[[control]]");
@@ -148,7 +156,7 @@ class ModelReader : private FormulaReader {
     mechanics.lasting_contact = is_true(table, "lasting_contact");
     mechanics.kinetic = formula_if(table, "kinetic", "kinetic");
     mechanics.potential = formula_if(table, "potential", "potential");
-    if (table.contains("force") || (!mechanics.kinetic && !mechanics.potential)) {
+    if (table.contains("force") || (!mechanics.kinetic && !mechanics.potential && !has_modes())) {
       mechanics.force = formulas(table, "force", "[mechanics]", "force", positions);
     } else {
       for (const std::string& name : positions)

@@ -38,6 +38,13 @@ std::size_t overridden_setting(const std::vector<std::string>& settings, const s
                           fmt::format("{} {}={}", option("override"), name, value));
 }
 
+bool override_start_mode(const std::string& name, const std::string& value,
+                         ModelDefinition& model) {
+  if (name != "start_mode" || model.modes.empty()) return false;
+  model.start_mode = {value, option("override") + " " + name};
+  return true;
+}
+
 Scope::Scope(const ModelDefinition& model) {
   for (const std::string& name : model.state_names) add_state(name, model.name);
   for (const Control& control : model.controls) add_control(control.name, model.name);

@@ -25,6 +25,9 @@ FormulaText override_text(const std::string& name, const std::string& value,
 std::size_t overridden_setting(const std::vector<std::string>& settings, const std::string& name,
                                const std::string& value, const std::string& model);
 
+/// If the override is of start_mode, and the model has modes, applies it and returns true.
+bool override_start_mode(const std::string& name, const std::string& value, ModelDefinition& model);
+
 /// The names that a model's formulas may use.
 class Scope {
  public:

@@ -56,6 +56,7 @@ ValueChecks::ValueChecks(const Derived& model)
       duration_(model.equations.duration),
       stiffness_(model.definition.stiffness),
       controls_(model.definition.controls),
+      events_(model.equations.events),
       state_names_(model.definition.state_names),
       asymmetries_(asymmetries_of(model.definition, mirrored_)),
       asymmetry_ranges_(asymmetries_),
@@ -64,6 +65,8 @@ ValueChecks::ValueChecks(const Derived& model)
       gap_ranges_(pruned(values_of(gaps_))) {
   for (const auto& parameter : model.definition.parameters) parameters_.push_back(parameter.value);
   for (const Contact& contact : model.equations.contacts) gap_rates_.push_back(contact.rate);
+  if (!model.equations.modes.empty())
+    gap_rates_ = in_mode(gap_rates_, static_cast<double>(model.equations.start_mode));
   for (std::size_t i = 0; i < gaps_.size(); ++i) {
     for (const Tangent& tangent : model.equations.contacts[i].tangents)
       slips_.push_back(tangent.slip);
@@ -97,6 +100,7 @@ void ValueChecks::check_constants() const {
       throw InputError(control.max.origin, fmt::format("is below the min, {}", limit(control.min)));
     checked(control.value);
   }
+  for (const EventRule& event : events_) check_times(event, duration_.value());
   for (const Formula& restitution : restitutions_) {
     if (const double e = checked(restitution); !(e >= 0 && e <= 1))
       throw InputError(restitution.origin, fmt::format("must be in [0, 1], but is {}", e));

@@ -40,6 +40,7 @@ class ValueChecks {
   Expression duration_;
   std::optional<Formula> stiffness_;
   std::vector<Control> controls_;
+  std::vector<EventRule> events_;
 
   std::string mass_origin_;
   std::vector<std::string> state_names_;

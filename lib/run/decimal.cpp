@@ -48,7 +48,7 @@ Solution rounded(const BasicSolution<Wide>& wide) {
   }
   for (const auto& event : wide.events)
     solution.events.push_back(
-        {rounded(event.time), rounded(event.elapsed), event.kind, event.name});
+        {rounded(event.time), rounded(event.elapsed), event.kind, event.name, event.mode});
   for (const auto& force : wide.forces) {
     solution.forces.push_back(
         {force.contact, rounded(force.normal), rounded(force.friction), force.is_unique});

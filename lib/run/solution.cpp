@@ -19,6 +19,7 @@ std::string_view name_of(Status status) {
     case Status::interrupted: return "interrupted";
     case Status::undecided: return "undecided";
     case Status::painleve: return "painleve";
+    case Status::stopped: return "stopped";
   }
   return "";
 }
@@ -29,6 +30,7 @@ std::string_view name_of(EventKind kind) {
     case EventKind::release: return "release";
     case EventKind::stick: return "stick";
     case EventKind::slip: return "slip";
+    case EventKind::event: return "event";
   }
   return "";
 }
@@ -49,6 +51,12 @@ std::string interruption_message(const Model& model, double elapsed) {
 
 std::string step_limit_message(std::size_t limit) {
   return fmt::format("the limit of {} steps ran out; {} raises it", limit, option("max_steps"));
+}
+
+std::optional<std::string> event_refusal(const RunSettings& settings, std::size_t event_count) {
+  if (event_count < settings.max_impacts) return std::nullopt;
+  return fmt::format("the limit of {} events ran out; {} raises it", settings.max_impacts,
+                     option("max_impacts"));
 }
 
 std::optional<std::string> impact_refusal(const Model& model, const RunSettings& settings,

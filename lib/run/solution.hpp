@@ -23,7 +23,7 @@ Real physical_time(const Model& model, const Real& elapsed) {
 template <class Real>
 void take_back(std::vector<BasicEvent<Real>>& events, const std::string& name, EventKind first) {
   for (auto event = events.end(); event != events.begin();) {
-    if ((--event)->name != name) continue;
+    if ((--event)->name != name || event->kind == EventKind::event) continue;
     const bool is_first = event->kind == first;
     event = events.erase(event);
     if (is_first) return;
@@ -51,6 +51,24 @@ inline bool is_cancelled(const RunSettings& settings) {
 std::string interruption_message(const Model& model, double elapsed);
 
 std::string step_limit_message(std::size_t limit);
+
+/// Why a run may not fire another of the model's events, if it may not.
+std::optional<std::string> event_refusal(const RunSettings& settings, std::size_t event_count);
+
+/// Records that an event has fired, and has left the run in `mode`. If it stops the run, so does
+/// this.
+template <class Real>
+void add_event(const Model& model, std::size_t event, std::size_t mode, const Real& elapsed,
+               const RunSettings& settings, BasicSolution<Real>& solution) {
+  const EventRule& rule = model->events[event];
+  ++solution.event_count;
+  if (settings.keep >= Keep::impacts) {
+    solution.events.push_back({physical_time(model, elapsed), elapsed, EventKind::event, rule.name,
+                               model->modes.empty() ? "" : model->modes[mode].name});
+  }
+  if (rule.stops)
+    solution.end_with(Status::stopped, "the event '" + rule.name + "' stopped the run");
+}
 
 /// Why a run may not add another impact, if it may not.
 std::optional<std::string> impact_refusal(const Model& model, const RunSettings& settings,
