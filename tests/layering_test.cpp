@@ -75,7 +75,8 @@ std::string folder_in_layer(const std::string& path) {
 
 TEST(Layering, EachFolderIncludesOnlyThoseBeforeIt) {
   const std::map<std::string, std::vector<std::string>> orders{
-      {"lib", {"base", "graph", "native", "model", "stepping", "events", "run", "contact"}},
+      {"lib",
+       {"base", "graph", "native", "model", "stepping", "events", "run", "hybrid", "contact"}},
       {"timefreeze", {"fields", "integrators", "control"}},
       {"compare",
        {"measure", "output", "methods", "simulate", "study", "score", "verify", "dynamics",

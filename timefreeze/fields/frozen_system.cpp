@@ -90,7 +90,10 @@ void require_spring_law(const Model& model, std::string_view field) {
 
 std::string choose_field(const Model& model, Auxiliary wanted, std::vector<std::string>& warnings) {
   if (!model->is_mechanical()) {
-    if (wanted == Auxiliary::automatic) return "user";
+    const auto has_none = [](const Contact& jump) { return jump.auxiliary.empty(); };
+    const bool needs_resets =
+        !model->events.empty() || std::ranges::any_of(model->contacts, has_none);
+    if (wanted == Auxiliary::automatic) return needs_resets ? "reset" : "user";
     throw InputError(
         place_of(model),
         option("auxiliary") + " chooses the field of a mechanical model; this one has its own");
@@ -235,7 +238,8 @@ std::optional<std::string> why_projected_is_inexact(const Model& model) {
 }
 
 FrozenSystem freeze(const Model& model, const FieldOptions& options) {
-  if (const auto reason = obstacle(model)) throw InputError(*reason);
+  if (const auto reason = obstacle(model); reason && !options.resets_apart)
+    throw InputError(*reason);
   FrozenSystem system{.flight = model->rates,
                       .k = options.k ? *options.k : default_k(model, options.auxiliary)};
   require_positive(system.k, option("k"));

@@ -33,7 +33,7 @@ struct FrozenSystem {
   bool suspends_flight = true;
 
   double k = 0;
-  std::string auxiliary;  ///< "projected", "lifted", "impulse" or "user"
+  std::string auxiliary;  ///< "projected", "lifted", "impulse", "user" or "reset"
   std::vector<std::string> warnings;
 
   std::size_t size() const { return flight.size(); }
@@ -58,6 +58,10 @@ struct FieldOptions {
   /// Lets p decay in flight. Exact solutions have p = 0 there and do not change, but the O(h) that
   /// an equal step leaves in p no longer adds up from impact to impact.
   bool forget_depth = false;
+  /// For the located solver, which finds events itself and follows each reset's field on its own.
+  /// The system then has no phase and no register, and a jump with no `auxiliary` has an empty
+  /// field.
+  bool resets_apart = false;
 };
 
 /// Replaces the time by the clock, which is the state `clock` of a frozen system.
