@@ -25,6 +25,16 @@ std::vector<Expression> rewrite(const std::vector<Expression>& roots, const Rewr
 std::vector<Expression> substitute(const std::vector<Expression>& roots,
                                    const std::function<Expression(const Expression&)>& leaf);
 
+/// Replaces the formulas all at once, so that what they share stays shared.
+template <class Change>
+void change_all(const std::vector<Expression*>& formulas, Change change) {
+  std::vector<Expression> roots;
+  roots.reserve(formulas.size());
+  for (const Expression* formula : formulas) roots.push_back(*formula);
+  roots = change(roots);
+  for (std::size_t i = 0; i < roots.size(); ++i) *formulas[i] = roots[i];
+}
+
 /// The indices of the variables that `expression` reads, ascending.
 std::vector<std::size_t> variables_of(const Expression& expression);
 

@@ -84,7 +84,9 @@ std::vector<Expression> conditions_of_use(const std::vector<Expression>& roots,
     }
   }
   const Expression always = 1;
-  for (const Expression& root : roots) uses[root->identity()] = always;
+  for (const Expression& root : roots) {
+    if (uses.contains(root->identity())) uses[root->identity()] = always;
+  }
   for (auto node = order.rbegin(); node != order.rend(); ++node) {
     for (int which = 0; which < arity((*node)->operation); ++which) {
       const auto operand = uses.find((*node)->operand(which)->identity());
