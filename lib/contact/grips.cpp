@@ -13,10 +13,6 @@ namespace {
 constexpr int most_coasts = 6;
 constexpr double roundings_in_an_instant = 1 << (2 * most_coasts + 2);
 
-bool stops_a_leg(Motion motion) {
-  return motion == Motion::approaching || motion == Motion::pressed || motion == Motion::behind;
-}
-
 }  // namespace
 
 template <class Real>
@@ -61,7 +57,7 @@ bool Grips<Real>::ends_in_a_jam() {
 template <class Real>
 bool Grips<Real>::change(const Flight<Real>& flight) {
   const CompensatedSum<Real>& time = run_.position.time;
-  if (time.since(instant_) > roundings_in_an_instant * rounding_of_time()) {
+  if (time.since(instant_) > roundings_in_an_instant * run_.rounding_of_time()) {
     search_.restart();
     instant_ = time;
     coasts_ = turns_ = 0;
@@ -126,8 +122,8 @@ bool Grips<Real>::turn_corner(const Flight<Real>& flight, const GuardRole& first
     if (roles_[touch.surface].role != Role::corner || !stops_a_leg(touch.motion)) continue;
     sides.push_back(system_.corners[roles_[touch.surface].tangent].side);
     if (touch.rate < 0)
-      delay =
-          std::max<Real>(delay, clearance * (rounding_of_time() - touch.gap_noise / touch.rate));
+      delay = std::max<Real>(delay,
+                             clearance * (run_.rounding_of_time() - touch.gap_noise / touch.rate));
   }
   delay = std::min<Real>(delay, margins_.halt.value<Real>());
   coast(flight, delay);
@@ -181,7 +177,7 @@ bool Grips<Real>::break_tie(const Flight<Real>& flight, const std::vector<GuardR
          fmt::format("no choice of closed and stuck contacts lasts, around {}; {} may decide it",
                      system_.quoted(failed.front().contact), option("digits"))});
   }
-  coast(flight, rounding_of_time() * std::pow(4, coasts_++));
+  coast(flight, run_.rounding_of_time() * std::pow(4, coasts_++));
   search_.restart();
   return true;
 }
@@ -208,22 +204,9 @@ void Grips<Real>::end_slip(std::size_t contact, const Flight<Real>& flight) {
   frame_.project(held, position);
 }
 
-/// It is not zero at the start, or coasting there would lead from one instant to the next for ever.
-template <class Real>
-Real Grips<Real>::rounding_of_time() const {
-  return precision_.rounding() *
-         std::max<Real>(run_.position.time.value(), brief_share * run_.end());
-}
-
-/// One Euler step, so short that its error is below rounding.
 template <class Real>
 void Grips<Real>::coast(const Flight<Real>& flight, const Real& duration) {
-  Position<Real>& position = run_.position;
-  const Real length = std::min<Real>(duration, position.time.until(run_.end()));
-  Evaluator<Real> rates(values_of(flight.regime().rates));
-  rates.run(position.state, position.time.value());
-  for (std::size_t i = 0; i < rates.size(); ++i) position.add(i, length * rates[i]);
-  position.time.add(length);
+  flight.coast(run_.position, std::min<Real>(duration, run_.position.time.until(run_.end())));
 }
 
 template <class Real>

@@ -62,7 +62,6 @@ class Grips {
   bool turn_friction(const Flight<Real>& flight, const std::vector<GuardRole>& failed);
   bool break_tie(const Flight<Real>& flight, const std::vector<GuardRole>& failed);
   void end_slip(std::size_t contact, const Flight<Real>& flight);
-  Real rounding_of_time() const;
   void coast(const Flight<Real>& flight, const Real& duration);
   bool enter(Pattern<Real> pattern);
 

@@ -12,9 +12,6 @@
 // the mechanics, and time-freezing from its frozen field.
 namespace carom {
 
-/// A share of the run that is too short for a force to change.
-inline constexpr double brief_share = 1e-4;
-
 /// One direction in which a contact can act. With an *effort* a, it adds a * push to the flow, and
 /// so can hold its speed at zero. In the reference, an effort is a force.
 struct Lever {

@@ -82,6 +82,14 @@ class Accumulation {
            time.since(*last_time_) <= roundings * precision_.rounding() * time.value();
   }
 
+  /// Whether, at a touch, the impacts can no longer be told apart in any of these three ways.
+  /// `has_company` says that others may lie between them.
+  bool is_exhausted(const CompensatedSum<Real>& time, const Real& rate, const Real& gap_noise,
+                    bool approaches, bool has_company) const {
+    return (is_unresolved(time, rate, gap_noise) && has_collapsed(gap_noise)) ||
+           (approaches && has_converged(time)) || (has_company && has_merged(time));
+  }
+
   /// Whether the flights of the streak have shrunk by one ratio.
   bool is_geometric() const { return limit_.is_steady(); }
 

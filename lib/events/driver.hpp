@@ -16,6 +16,9 @@ class Policy : public Watcher<Real> {
   /// run.
   virtual bool choose_next(Arrival arrival, Flight<Real>& flight, Position<Real>& position,
                            Leg<Real>& leg) = 0;
+
+  /// Sees that an event has changed the state or the mode, before the leg begins.
+  virtual void after_reset(Leg<Real>& /*leg*/) {}
 };
 
 /// Runs a switched system: follow a regime until a guard reaches zero, ask the policy, go on.
@@ -42,22 +45,13 @@ class Driver {
   void run(Policy<Real>& policy, Leg<Real> leg, Position<Real>& position, Account& account) {
     for (bool goes_on = true; goes_on;) {
       Flight<Real>& flight = flight_for(leg.regime, position.state.size());
-      present_ = &flight;
-      const Arrival arrival = flight.fly(leg, position, account, policy);
+      const Arrival arrival = fly(flight, leg, position, account, policy);
       leg.beginning = Beginning::jump;
       goes_on = policy.choose_next(arrival, flight, position, leg);
     }
   }
 
-  /// While it runs: the flight of the present leg.
-  const Flight<Real>& present() const { return *present_; }
-
- private:
-  /// Bounds the memory of the regimes that are kept, each of which grows with the model.
-  static constexpr std::size_t most_kept_states = 200'000;
-  /// Each number in a key stands for a part of the graph that is as large as this many states.
-  static constexpr std::size_t states_per_number = 16;
-
+  /// It lasts until that of another key is asked for.
   Flight<Real>& flight_for(const RegimeKey& key, std::size_t state_count) {
     if (const auto found = flights_.find(key); found != flights_.end()) return found->second;
     // The regime with the empty key is the one that a system keeps coming back to.
@@ -68,6 +62,21 @@ class Driver {
     flight.use(backend_);
     return flight;
   }
+
+  Arrival fly(Flight<Real>& flight, const Leg<Real>& leg, Position<Real>& position,
+              Account& account, Watcher<Real>& watcher) {
+    present_ = &flight;
+    return flight.fly(leg, position, account, watcher);
+  }
+
+  /// While it runs: the flight of the present leg.
+  const Flight<Real>& present() const { return *present_; }
+
+ private:
+  /// Bounds the memory of the regimes that are kept, each of which grows with the model.
+  static constexpr std::size_t most_kept_states = 200'000;
+  /// Each number in a key stands for a part of the graph that is as large as this many states.
+  static constexpr std::size_t states_per_number = 16;
 
   Describe describe_;
   Engine engine_;

@@ -15,18 +15,25 @@ constexpr int most_stalled_steps = 2000;
 /// Fewer solved guards than this are quicker to search one by one.
 constexpr std::size_t fewest_screened = 8;
 
+std::vector<Formula> surfaces_of(const Regime& regime) {
+  std::vector<Formula> all = regime.signals;
+  all.insert(all.end(), regime.guards.begin(), regime.guards.end());
+  return all;
+}
+
 }  // namespace
 
 template <class Real>
 Flight<Real>::Flight(Regime regime, Engine engine, const Precision<Real>& precision)
     : regime_(std::move(regime)),
+      surfaces_(surfaces_of(regime_)),
       precision_(precision),
       flow_({values_of(regime_.rates), precision, regime_.position_count}, engine),
-      monitor_(pruned(values_of(regime_.rates)), pruned(values_of(regime_.guards)), precision,
-               regime_.rates_cancel),
-      searches_(regime_.guards.size()),
+      monitor_(pruned(values_of(regime_.rates)), pruned(values_of(surfaces_)), precision,
+               regime_.rates_cancel, regime_.signals.size()),
+      searches_(surfaces_.size()),
       conditions_(regime_.conditions),
-      crossings_(regime_.guards.size()) {
+      crossings_(surfaces_.size()) {
   if (regime_.solved_guards < fewest_screened) return;
   const std::vector<Expression> guards = values_of(regime_.guards);
   screen_.emplace(
@@ -37,7 +44,7 @@ Flight<Real>::Flight(Regime regime, Engine engine, const Precision<Real>& precis
 template <class Real>
 CrossingSearch<Real>& Flight<Real>::search_of(std::size_t guard) {
   auto& search = searches_[guard];
-  return search ? *search : search.emplace(pruned(regime_.guards[guard].value), precision_);
+  return search ? *search : search.emplace(pruned(surfaces_[guard].value), precision_);
 }
 
 template <class Real>
@@ -60,16 +67,49 @@ Arrival Flight<Real>::fly(const Leg<Real>& leg, Position<Real>& position, Accoun
 }
 
 template <class Real>
+std::span<const Touch<Real>> Flight<Real>::signal_touches() const {
+  const std::vector<Touch<Real>>& all = monitor_.touches();
+  return {all.begin(),
+          std::ranges::lower_bound(all, regime_.signals.size(), {}, &Touch<Real>::surface)};
+}
+
+template <class Real>
+void Flight<Real>::note_touched_guards() {
+  if (regime_.signals.empty()) return;
+  const std::vector<Touch<Real>>& all = monitor_.touches();
+  touched_guards_.assign(all.begin() + std::ssize(signal_touches()), all.end());
+  for (Touch<Real>& touch : touched_guards_) touch.surface -= regime_.signals.size();
+}
+
+template <class Real>
+void Flight<Real>::set_time_scale(const Real& time_scale) {
+  if (time_scale == scale_.whole) return;
+  scale_ = {time_scale, precision_};
+  flow_.restart(scale_);
+  monitor_.set_time_scale(scale_.whole);
+}
+
+template <class Real>
+void Flight<Real>::coast(Position<Real>& position, const Real& duration) const {
+  Evaluator<Real> rates(values_of(regime_.rates));
+  rates.run(position.state, position.time.value());
+  for (std::size_t i = 0; i < rates.size(); ++i) position.add(i, duration * rates[i]);
+  position.time.add(duration);
+}
+
+template <class Real>
 void Flight<Real>::begin(const Leg<Real>& leg, const Position<Real>& position) {
-  if (leg.time_scale != scale_.whole) {
-    scale_ = {leg.time_scale, precision_};
-    flow_.restart(scale_);
-    monitor_.set_time_scale(scale_.whole);
-  }
+  set_time_scale(leg.time_scale);
+  watches_ = leg.watches;
   if (leg.beginning == Beginning::resume) return;
-  start_ = position.time;
   is_far_ = false;
-  const bool moves_all = leg.beginning == Beginning::jump && regime_.jumps_move_guards;
+  if (leg.beginning == Beginning::turn) {
+    if (context_.located && *context_.located < regime_.signals.size()) context_.located.reset();
+    return;
+  }
+  start_ = position.time;
+  const bool moves_all = leg.beginning == Beginning::reset ||
+                         (leg.beginning == Beginning::jump && regime_.jumps_move_guards);
   context_ = {.after_jump = true,
               .may_be_behind = moves_all ? regime_.guards.size() : regime_.solved_guards,
               .last_flight = last_duration_};
@@ -84,8 +124,9 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
   bool continues = false;
   for (int stalled = 0; stalled < most_stalled_steps;) {
     if (const auto arrival = read(position, end)) return *arrival;
-    if (const auto guard = nudges.hopeless(touches())) {
+    if (const auto guard = nudges.hopeless(monitor_.touches())) {
       monitor_.declare_pressed(*guard);
+      note_touched_guards();
       return Arrival::pressed;
     }
     if (account.steps_left == 0) return Arrival::step_limit;
@@ -94,7 +135,7 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
 
     const Real time = position.time.value();
     Real longest = position.time.until(end);
-    const std::optional<double> nudge = nudges.next(touches());
+    const std::optional<double> nudge = nudges.next(monitor_.touches());
     if (nudge) longest = std::min<Real>(longest, precision_.rounding() * scale_.whole * *nudge);
     StepRequest<Real> request{position.state, time, longest, continues};
     if (regime_.solved_guards > 0) request.noise = position.noise;
@@ -112,7 +153,7 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
     if (segment_.length > 0) watcher.on_step(segment_);
     if (broken) return fail(regime_.conditions[*broken].origin);
     if (stop.kind == Kind::undefined)
-      return fail(regime_.guards[stop.guard].origin + " is NaN, has a pole or jumps below zero");
+      return fail(surfaces_[stop.guard].origin + " is NaN, has a pole or jumps below zero");
 
     continues = stop.kind == Kind::none;
     context_ = {.located = stop.kind == Kind::found ? std::optional(stop.guard) : std::nullopt,
@@ -122,8 +163,8 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
   }
   if (!flow_.has_jumps()) return fail_in_rates(position);
   return fail(
-      "a rate with a sign in it switches back and forth in no time: the motion sticks to the "
-      "switch, which is outside the class of models that Carom solves");
+      "a sign in an auxiliary field, or a corner of a surface, switches back and forth in no time: "
+      "the motion sticks to it, and Carom slides only along the switches of rates and forces");
 }
 
 template <class Real>
@@ -139,26 +180,27 @@ std::optional<Arrival> Flight<Real>::read(const Position<Real>& position, const 
   if (is_far_) {
     monitor_.declare_open();
   } else {
+    context_.watches = watches_;
     monitor_.read(position, context_);
     if (!context_.after_jump) read_kinks();
   }
+  note_touched_guards();
   for (std::size_t i = 0; i < position.state.size(); ++i) {
     if (!isfinite(position.state[i])) return fail(regime_.rates[i].origin + " overflows its state");
   }
-  if (const auto guard = monitor_.undefined())
-    return fail(regime_.guards[*guard].origin + " is NaN");
-  if (has_motion(touches(), Motion::behind)) return Arrival::behind;
-  if (has_motion(touches(), Motion::approaching)) return Arrival::contact;
+  if (const auto guard = monitor_.undefined()) return fail(surfaces_[*guard].origin + " is NaN");
+  if (has_motion(monitor_.touches(), Motion::behind)) return Arrival::behind;
+  if (has_motion(monitor_.touches(), Motion::approaching)) return Arrival::contact;
   if (position.time.until(end) <= 0) return Arrival::end;
-  if (has_motion(touches(), Motion::pressed)) return Arrival::pressed;
+  if (has_motion(monitor_.touches(), Motion::pressed)) return Arrival::pressed;
   return std::nullopt;
 }
 
 /// On a kink a guard's rate is that of either side. The step that led there shows which it was.
 template <class Real>
 void Flight<Real>::read_kinks() {
-  for (std::size_t i = 0; i < touches().size(); ++i) {
-    const Touch<Real>& touch = touches()[i];
+  for (std::size_t i = 0; i < monitor_.touches().size(); ++i) {
+    const Touch<Real>& touch = monitor_.touches()[i];
     const bool is_unclear = touch.motion == Motion::on_kink || touch.motion == Motion::leaving;
     if (!is_unclear || !crossings_[touch.surface].opened) continue;
     if (const auto rate = search_of(touch.surface).rate_of_arrival(segment_, segment_.length))
@@ -183,7 +225,9 @@ typename Flight<Real>::Stop Flight<Real>::search(const Position<Real>& position,
   }
   for (std::size_t i = 0; i < searches_.size(); ++i) {
     Crossing<Real>& crossing = crossings_[i];
-    if (is_nudge && std::ranges::count(touches(), i, &Touch<Real>::surface) > 0) {
+    if (watch(i) == Watch::off) {
+      crossing = {.is_far = true};
+    } else if (is_nudge && std::ranges::count(monitor_.touches(), i, &Touch<Real>::surface) > 0) {
       crossing = {};
     } else if (i >= first_screened && !is_nudge && screen_->clears(i - first_screened)) {
       crossing = {.opened = true};
@@ -206,11 +250,12 @@ template <class Real>
 void Flight<Real>::note_doubts(Remarks& remarks, const Watcher<Real>& watcher) const {
   for (std::size_t i = 0; i < crossings_.size(); ++i) {
     const auto note = [&](Remarks::Kind kind, const Real& s) {
-      remarks.add(kind, regime_.guards[i].origin, [&] { return watcher.when(segment_.time(s)); });
+      remarks.add(kind, surfaces_[i].origin, [&] { return watcher.when(segment_.time(s)); });
     };
     const Crossing<Real>& found = crossings_[i];
-    if (found.graze && *found.graze <= segment_.length &&
-        !watcher.expects_graze(i, segment_.time(*found.graze)))
+    const std::size_t signals = regime_.signals.size();
+    if (found.graze && *found.graze <= segment_.length && watch(i) == Watch::plain &&
+        (i < signals || !watcher.expects_graze(i - signals, segment_.time(*found.graze))))
       note(Remarks::graze, *found.graze);
     if (found.unbounded && *found.unbounded < segment_.length)
       note(Remarks::unbounded, *found.unbounded);

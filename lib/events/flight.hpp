@@ -41,13 +41,28 @@ class Flight {
               Watcher<Real>& watcher);
 
   /// The guards that were touched on arrival.
-  const std::vector<Touch<Real>>& touches() const { return monitor_.touches(); }
+  const std::vector<Touch<Real>>& touches() const {
+    return regime_.signals.empty() ? monitor_.touches() : touched_guards_;
+  }
+  /// The same for the signals, in the monitor's last reading.
+  std::span<const Touch<Real>> signal_touches() const;
   /// Of a guard that was touched on arrival; zero unless it is clearly forced inward.
   Real inward_acceleration(const Position<Real>& position, std::size_t guard) {
-    return monitor_.inward_acceleration(position, guard);
+    return monitor_.inward_acceleration(position, regime_.signals.size() + guard);
   }
   /// Whether the guard was clearly positive somewhere in the last step's search.
-  bool has_opened(std::size_t guard) const { return crossings_[guard].opened; }
+  bool has_opened(std::size_t guard) const {
+    return crossings_[regime_.signals.size() + guard].opened;
+  }
+
+  /// For reading the signals between two legs, once the time scale is set. They are its first
+  /// surfaces.
+  SurfaceMonitor<Real>& monitor() { return monitor_; }
+  void set_time_scale(const Real& time_scale);
+
+  /// One Euler step, so short that its error is below rounding.
+  void coast(Position<Real>& position, const Real& duration) const;
+
   const Regime& regime() const { return regime_; }
   const std::string& failure() const { return failure_; }
 
@@ -63,6 +78,10 @@ class Flight {
                  Watcher<Real>& watcher);
   std::optional<Arrival> read(const Position<Real>& position, const Real& end);
   void read_kinks();
+  void note_touched_guards();
+  Watch watch(std::size_t surface) const {
+    return watch_of(surface, regime_.signals.size(), watches_);
+  }
   Stop search(const Position<Real>& position, bool is_nudge);
   CrossingSearch<Real>& search_of(std::size_t guard);
   void note_doubts(Remarks& remarks, const Watcher<Real>& watcher) const;
@@ -71,6 +90,7 @@ class Flight {
   Arrival fail_in_rates(const Position<Real>& position);
 
   Regime regime_;
+  std::vector<Formula> surfaces_;  // the signals and then the guards, as all below count them
   Precision<Real> precision_;
   Flow<Real> flow_;
   SurfaceMonitor<Real> monitor_;
@@ -87,6 +107,8 @@ class Flight {
   typename SurfaceMonitor<Real>::Context context_;  // for the next reading
   bool is_far_ = false;  // the last step has shown that no guard is touched, so none need be read
   std::string failure_;
+  std::span<const Watch> watches_;
+  std::vector<Touch<Real>> touched_guards_;  // if there are signals
 
   // Of the step.
   Segment<Real> segment_;

@@ -1,15 +1,20 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "lib/events/remarks.hpp"
+#include "lib/events/watch.hpp"
 #include "lib/model/definition.hpp"
 #include "lib/stepping/segment.hpp"
 
 // The words of a switched system. A run is a sequence of legs, each in one regime.
 namespace carom {
+
+/// A share of the run that is too short for a force to change.
+inline constexpr double brief_share = 1e-4;
 
 /// A flow, and the guards that are positive for as long as it lasts.
 struct Regime {
@@ -23,6 +28,10 @@ struct Regime {
   std::size_t solved_guards = 0;
   /// It may begin with a body at rest whose forces cancel, and that their rounding then moves.
   bool rates_cancel = false;
+  /// Guards of another kind: those of a model's events and switches. Each leg says which of them it
+  /// watches, and the system's policy sees none.
+  std::vector<Formula> signals = {};
+  bool slides_move_forces = false;  ///< A switch that may slide here acts on a solved guard.
 };
 
 /// Names a regime. What the numbers mean is up to the system: closed contacts, say.
@@ -32,6 +41,8 @@ using RegimeKey = std::vector<std::size_t>;
 enum class Beginning {
   start,   ///< From a state that has been checked against the guards.
   jump,    ///< From the state that a policy has chosen.
+  reset,   ///< From any state, so that any guard may be below zero.
+  turn,    ///< From where the last leg stopped, but with other rates or other signals.
   resume,  ///< From where the last leg stopped, as if it had not.
 };
 
@@ -41,6 +52,9 @@ struct Leg {
   Beginning beginning = Beginning::start;
   Real end = 0;         ///< The time at which it stops, unless a guard stops it first.
   Real time_scale = 0;  ///< About as long as the run.
+  std::span<const Watch> watches = {};  ///< Of the regime's signals. With none, all are off.
+  bool is_frozen = false;     ///< Its time is not the model's, so no event or switch happens in it.
+  bool is_unsettled = false;  ///< It has no length, and only serves to choose the next regime.
 };
 
 /// Why a leg stopped.

@@ -7,10 +7,12 @@ namespace carom {
 template <class Real>
 SurfaceMonitor<Real>::SurfaceMonitor(std::vector<Expression> rates,
                                      const std::vector<Expression>& gaps,
-                                     const Precision<Real>& precision, bool rates_cancel)
+                                     const Precision<Real>& precision, bool rates_cancel,
+                                     std::size_t signal_count)
     : precision_(precision),
       ranges_(std::move(rates), gaps, precision),
       rates_cancel_(rates_cancel),
+      signal_count_(signal_count),
       rests_(gaps.size()) {}
 
 template <class Real>
@@ -22,10 +24,31 @@ template <class Real>
 void SurfaceMonitor<Real>::read(const Position<Real>& position, const Context& context) {
   touches_.clear();
   undefined_.reset();
-  ranges_.move_to(position,
-                  std::ranges::any_of(rests_, [](auto& rest) { return rest.has_value(); }));
+  look(position);
   const Real instant = length_of_instant(position, context);
   for (std::size_t i = 0; i < rests_.size(); ++i) read_surface(i, position, context, instant);
+}
+
+template <class Real>
+void SurfaceMonitor<Real>::look(const Position<Real>& position) {
+  ranges_.move_to(position,
+                  std::ranges::any_of(rests_, [](auto& rest) { return rest.has_value(); }));
+}
+
+template <class Real>
+typename GuardRanges<Real>::Reading SurfaceMonitor<Real>::reading(const Position<Real>& position,
+                                                                  std::size_t surface) {
+  Reading found = ranges_.fresh(surface);
+  if (!is_defined(found.value)) found.value = ranges_.at_point(position, surface).value;
+  if (!is_defined(found.rate)) found.rate = ranges_.at_point(position, surface).rate;
+  return found;
+}
+
+template <class Real>
+int SurfaceMonitor<Real>::heading(const Position<Real>& position, std::size_t surface) {
+  const Range rate = reading(position, surface).rate;
+  if (!excludes_zero(rate)) return first_sign(position, surface);
+  return rate.lower() > 0 ? 1 : -1;
 }
 
 /// Gaps that close within this time of each other close together. It is the rounding of the time,
@@ -47,6 +70,8 @@ void SurfaceMonitor<Real>::read_surface(std::size_t surface, const Position<Real
                                         const Context& context, const Real& instant) {
   const bool was_resting = rests_[surface].has_value();
   rests_[surface].reset();
+  const Watch watch = watch_of(surface, signal_count_, context.watches);
+  if (watch == Watch::off) return;
   Reading reading = was_resting ? ranges_.drifted(surface) : ranges_.fresh(surface);
   if (!is_defined(reading.value) || !is_defined(reading.rate)) {
     reading = ranges_.at_point(position, surface);
@@ -57,7 +82,9 @@ void SurfaceMonitor<Real>::read_surface(std::size_t surface, const Position<Real
   if (!(gap.lower() <= closes_in_the_instant) && context.located != surface) return;
 
   Touch<Real> touch{surface, Motion::leaving, median(rate), radius(gap), gap.lower() > 0};
-  if (surface + context.may_be_behind >= rests_.size() && gap.upper() + norm(rate) * instant < 0) {
+  const bool may_be_behind =
+      watch == Watch::strict || surface + context.may_be_behind >= rests_.size();
+  if (may_be_behind && gap.upper() + norm(rate) * instant < 0) {
     touch.motion = Motion::behind;
   } else if (rate.upper() < 0) {
     touch.motion = falling_motion(position, touch, context, was_resting ? norm(gap) : Real(0));

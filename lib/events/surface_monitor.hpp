@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/events/guard_ranges.hpp"
+#include "lib/events/watch.hpp"
 #include "lib/stepping/segment.hpp"
 
 namespace carom {
@@ -17,6 +18,10 @@ enum class Motion {
   on_kink,  ///< Its rate depends on the side of a kink of the gap that it is about to take.
   behind,   ///< The gap is clearly negative.
 };
+
+inline bool stops_a_leg(Motion motion) {
+  return motion == Motion::approaching || motion == Motion::pressed || motion == Motion::behind;
+}
 
 /// A surface whose gap is zero to within rounding.
 template <class Real>
@@ -56,11 +61,14 @@ class SurfaceMonitor {
     bool after_jump = false;
     std::size_t may_be_behind = 0;  ///< So many surfaces, the last ones.
     Real last_flight = 0;           ///< After a jump: how long the flight before it took.
+    std::span<const Watch> watches = {};
   };
 
   /// If the `rates_cancel`, as a load and its contact force do, their rounding moves a gap at rest.
+  /// The first `signal_count` gaps are read only as a context's `watches` say.
   SurfaceMonitor(std::vector<Expression> rates, const std::vector<Expression>& gaps,
-                 const Precision<Real>& precision, bool rates_cancel = false);
+                 const Precision<Real>& precision, bool rates_cancel = false,
+                 std::size_t signal_count = 0);
 
   void restart();
   void set_time_scale(const Real& time_scale) { time_scale_ = time_scale; }
@@ -74,6 +82,12 @@ class SurfaceMonitor {
     end_rest(touches_[touch].surface);
   }
   void declare_pressed(std::size_t surface) { touches_ = {{surface, Motion::pressed, 0, 0}}; }
+
+  /// Evaluates the gaps, and judges none. The next two are for any surface, after this or `read`.
+  void look(const Position<Real>& position);
+  typename GuardRanges<Real>::Reading reading(const Position<Real>& position, std::size_t surface);
+  /// The sign of the first derivative of the gap that has one.
+  int heading(const Position<Real>& position, std::size_t surface);
 
   /// The touched surfaces, in ascending order.
   const std::vector<Touch<Real>>& touches() const { return touches_; }
@@ -118,6 +132,7 @@ class SurfaceMonitor {
   Real time_scale_ = 0;
   GuardRanges<Real> ranges_;
   bool rates_cancel_;
+  std::size_t signal_count_;
   std::vector<std::optional<Rest>> rests_;
   std::vector<Touch<Real>> touches_;
   std::optional<std::size_t> undefined_;

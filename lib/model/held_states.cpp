@@ -12,16 +12,6 @@
 namespace carom {
 namespace {
 
-/// Replaces the formulas all at once, so that what they share stays shared.
-template <class Change>
-void change_all(const std::vector<Expression*>& formulas, Change change) {
-  std::vector<Expression> roots;
-  roots.reserve(formulas.size());
-  for (const Expression* formula : formulas) roots.push_back(*formula);
-  roots = change(roots);
-  for (std::size_t i = 0; i < roots.size(); ++i) *formulas[i] = roots[i];
-}
-
 class Holding {
  public:
   explicit Holding(const Model& model) : model_(*model) {

@@ -81,9 +81,8 @@ void Endings<Real>::judge_bounces(const Touch<Real>& touch, const Scene& scene) 
   const Accumulation<Real>& record = accumulations_[touch.surface];
   const bool approaching = touch.motion == Motion::approaching;
   const bool unresolved = record.is_unresolved(time, touch.rate, touch.gap_noise);
-  if ((unresolved && record.has_collapsed(touch.gap_noise)) ||
-      (approaching && record.has_converged(time)) ||
-      (scene.flight.touches().size() > 1 && record.has_merged(time)))
+  if (record.is_exhausted(time, touch.rate, touch.gap_noise, approaching,
+                          scene.flight.touches().size() > 1))
     return end_unresolved(touch, record.limit(time.value()), scene);
   if (!approaching || !unresolved || !record.has_flown(time)) return;
   if (scene.flight.inward_acceleration(scene.position, touch.surface) > 0)
@@ -135,13 +134,9 @@ void Endings<Real>::end_unresolved(const Touch<Real>& touch, const Real& limit,
     return scene.solution.end_with(Status::zeno, fmt::format("impacts on '{}' accumulate at {}{}",
                                                              name, when(limit), how_to_go_on()));
   }
-  scene.solution.end_with(
-      Status::undecided,
-      fmt::format("from {} the bounces on '{}' are lost in rounding, {}; {} resolves more",
-                  when(scene.position.time.value()), name,
-                  accumulates ? "and they accumulate only after the end of the run"
-                              : "and those before do not show whether they accumulate",
-                  option("digits")));
+  scene.solution.end_with(Status::undecided,
+                          lost_in_rounding(fmt::format("the bounces on '{}'", name),
+                                           when(scene.position.time.value()), accumulates));
 }
 
 template <class Real>

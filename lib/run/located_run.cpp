@@ -58,11 +58,11 @@ BasicSolution<Real> LocatedRun<Real>::close() {
 
 template <class Real>
 void LocatedRun<Real>::add_step(const Segment<Real>& segment) {
-  if (keeps(Keep::trajectory) && segment.size() == model_.size()) {
+  if (keeps(Keep::trajectory) && segment.size() == model_->shown_size()) {
     solution.trajectory.add(segment);
   } else if (keeps(Keep::trajectory)) {
     Segment<Real> shown = segment;
-    shown.coefficients.resize(model_.size() * (segment.degree + 1));
+    shown.coefficients.resize(model_->shown_size() * (segment.degree + 1));
     solution.trajectory.add(shown);
   }
   if (settings_->on_point) report_points(segment);
@@ -74,7 +74,7 @@ void LocatedRun<Real>::add_step(const Segment<Real>& segment) {
 template <class Real>
 void LocatedRun<Real>::report_points(const Segment<Real>& segment) const {
   constexpr int parts = 4;
-  std::vector<double> state(model_.size());
+  std::vector<double> state(model_->shown_size());
   for (int part = 0; part <= parts; ++part) {
     const Real s = segment.length * part / parts;
     for (std::size_t i = 0; i < state.size(); ++i)
@@ -107,6 +107,7 @@ template <class Real>
 void LocatedRun<Real>::add_impact(std::span<const std::size_t> contacts, bool coupled,
                                   std::optional<std::size_t> closings) {
   ++solution.impact_count;
+  ++tally.impacts;
   tally.closings += closings.value_or(contacts.size());
   tally.has_coupled_impacts = tally.has_coupled_impacts || coupled;
   if (coupled && coupled_count_++ == 0) first_coupled_ = arrived_at_;
@@ -117,6 +118,19 @@ void LocatedRun<Real>::add_impact(std::span<const std::size_t> contacts, bool co
                               before_,
                               {model_state().begin(), model_state().end()},
                               coupled});
+}
+
+template <class Real>
+bool LocatedRun<Real>::begin_event() {
+  if (auto refusal = event_refusal(*settings_, solution.event_count))
+    solution.end_with(Status::impact_limit, std::move(*refusal));
+  return solution.completed();
+}
+
+template <class Real>
+void LocatedRun<Real>::add_event(std::size_t event, std::size_t mode) {
+  ++tally.events;
+  carom::add_event(model_, event, mode, position.time.value(), *settings_, solution);
 }
 
 template <class Real>

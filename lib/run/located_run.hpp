@@ -13,7 +13,7 @@ namespace carom {
 struct Tally {
   /// Unlike impacts, these do not depend on which of them fall within rounding of each other.
   std::size_t closings = 0;
-  std::size_t steps = 0;
+  std::size_t steps = 0, impacts = 0, events = 0;
   bool has_coupled_impacts = false;
   /// Rounding left open whether or how a contact was hit, and a warning says so.
   bool has_doubts = false;
@@ -23,7 +23,7 @@ struct Tally {
 /// The solution of a method that locates its impacts, while it is being built.
 ///
 /// A run has one or more stretches, and each gives a solution of its own. The position may have
-/// more states than the model; those come last, and are not recorded.
+/// more states than the model shows; those come last, and are not recorded.
 template <class Real>
 class LocatedRun {
  public:
@@ -41,6 +41,12 @@ class LocatedRun {
   bool keeps(Keep what) const { return settings_->keep >= what; }
   std::string when(const Real& elapsed) const { return endings_.when(elapsed); }
 
+  /// It is not zero at the start, or coasting there would lead from one instant to the next for
+  /// ever.
+  Real rounding_of_time() const {
+    return precision_.rounding() * std::max<Real>(position.time.value(), brief_share * end_);
+  }
+
   /// A step in physical time.
   void add_step(const Segment<Real>& segment);
   /// True if an impact is due at this arrival. Otherwise the solution has its status.
@@ -51,6 +57,10 @@ class LocatedRun {
   /// tally: by default, all its contacts.
   void add_impact(std::span<const std::size_t> contacts, bool coupled,
                   std::optional<std::size_t> closings = {});
+
+  /// The same two for one of the model's events, which leaves the run in `mode`.
+  bool begin_event();
+  void add_event(std::size_t event, std::size_t mode);
 
   /// Takes its warning. If it is an ending, the run ends here and the result is false.
   bool accept(const Verdict& verdict);
@@ -64,7 +74,7 @@ class LocatedRun {
 
  private:
   std::span<const Real> model_state() const {
-    return std::span(position.state).first(model_.size());
+    return std::span(position.state).first(model_->shown_size());
   }
   void note_arrival();
   void report_points(const Segment<Real>& segment) const;

@@ -49,6 +49,14 @@ std::string interruption_message(const Model& model, double elapsed) {
   return fmt::format("interrupted at t = {:.15g}", physical_time(model, elapsed));
 }
 
+std::string lost_in_rounding(const std::string& subject, const std::string& when,
+                             bool accumulates) {
+  return fmt::format("from {} {} are lost in rounding, {}; {} resolves more", when, subject,
+                     accumulates ? "and they accumulate only after the end of the run"
+                                 : "and those before do not show whether they accumulate",
+                     option("digits"));
+}
+
 std::string step_limit_message(std::size_t limit) {
   return fmt::format("the limit of {} steps ran out; {} raises it", limit, option("max_steps"));
 }

@@ -50,6 +50,9 @@ inline bool is_cancelled(const RunSettings& settings) {
 /// "interrupted at t = 0.25"
 std::string interruption_message(const Model& model, double elapsed);
 
+/// Why a run is undecided where bounces or the like can no longer be told apart.
+std::string lost_in_rounding(const std::string& subject, const std::string& when, bool accumulates);
+
 std::string step_limit_message(std::size_t limit);
 
 /// Why a run may not fire another of the model's events, if it may not.
