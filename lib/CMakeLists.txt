@@ -23,6 +23,12 @@ add_library(carom_lib STATIC
   graph/smooth_form.cpp
   graph/surfaces.cpp
   graph/tape.cpp
+  hybrid/firing.cpp
+  hybrid/hybrid_driver.cpp
+  hybrid/instants.cpp
+  hybrid/signals.cpp
+  hybrid/switch_sides.cpp
+  hybrid/switched_regime.cpp
   model/builder.cpp
   model/definition.cpp
   model/equations.cpp

@@ -15,19 +15,20 @@ ContactDriver<Real>::ContactDriver(const Model& model, const SupportedSystem& sy
       laws_(laws),
       run_(run),
       margins_(cone_margins(model->duration, precision)),
-      driver_([this](const RegimeKey& key) { return regime_of(system_, key, margins_); }, engine,
-              precision),
+      driver_(
+          model, [this](const RegimeKey& key) { return regime_of(system_, key, margins_); }, laws,
+          run, engine, precision),
       frame_(system, precision),
       bounces_(system, precision),
       grips_(system, margins_, laws, frame_, run, precision),
       log_(model, system, frame_, run) {}
 
 template <class Real>
-void ContactDriver<Real>::restart() {
+void ContactDriver<Real>::restart(std::size_t mode) {
   Position<Real>& position = run_.position;
   for (auto* part : {&position.state, &position.residue, &position.noise})
     part->resize(system_.flight.rates.size(), Real(0));
-  driver_.restart();
+  driver_.restart(mode);
   bounces_.restart();
   grips_.restart();
   log_.restart();
@@ -39,11 +40,27 @@ void ContactDriver<Real>::restart() {
 template <class Real>
 void ContactDriver<Real>::run_to(const Real& end) {
   driver_.use(run_.settings().backend);
-  // A leg of no length reads the gaps at the start, so that those at rest close with any load.
-  const Leg<Real> leg{grips_.key(), has_started_ ? Beginning::resume : Beginning::start,
-                      has_started_ ? end : Real(0), end};
-  driver_.run(*this, leg, run_.position, run_.account);
+  Leg<Real> leg{grips_.key(), has_started_ ? Beginning::resume : Beginning::start, end, end};
+  if (!has_started_) read_contacts(leg);
+  driver_.run(*this, leg);
   log_.finish();
+}
+
+/// A leg of no length reads the gaps, so that those at rest close with any load.
+template <class Real>
+void ContactDriver<Real>::read_contacts(Leg<Real>& leg) {
+  CompensatedSum<Real>& time = run_.position.time;
+  time.set(time.value());
+  leg.regime = grips_.key();
+  leg.end = time.value();
+  leg.is_unsettled = true;
+}
+
+template <class Real>
+void ContactDriver<Real>::after_reset(Leg<Real>& leg) {
+  grips_.restart();
+  has_started_ = false;
+  read_contacts(leg);
 }
 
 template <class Real>
@@ -54,13 +71,14 @@ bool ContactDriver<Real>::choose_next(Arrival arrival, Flight<Real>& flight,
   if (arrival == Arrival::end && is_start) {
     goes_on = flight.touches().empty() || grips_.settle(grips_.contacts_at_rest(flight));
   } else if (arrival == Arrival::contact || arrival == Arrival::pressed ||
-             arrival == Arrival::behind) {
+             (arrival == Arrival::behind && !is_start)) {
     goes_on = meet(flight);
   } else {
     return end_run(arrival, flight);
   }
   leg.regime = grips_.key();
   leg.end = run_.end();
+  leg.is_unsettled = false;
   return goes_on;
 }
 

@@ -5,7 +5,7 @@
 #include "lib/contact/bounces.hpp"
 #include "lib/contact/contact_log.hpp"
 #include "lib/contact/grips.hpp"
-#include "lib/events/driver.hpp"
+#include "lib/hybrid/hybrid_driver.hpp"
 
 namespace carom {
 
@@ -17,7 +17,8 @@ namespace carom {
 ///   - a gap is hit, and the laws carry out the impact;
 ///   - a force or a slip has reached a bound.
 ///
-/// Then the contacts at rest get their grips anew (Grips).
+/// Then the contacts at rest get their grips anew (Grips). After an event's reset, all are opened,
+/// and read as at the start.
 ///
 /// The invariant: **after each step and each choice, the held gaps and speeds are zero to within
 /// their rounding.** So a contact that is let go starts on its surface, and nothing drifts.
@@ -29,17 +30,19 @@ class ContactDriver : private Policy<Real> {
                 LocatedRun<Real>& run, Engine engine, const Precision<Real>& precision);
 
   /// For when the run has been started. It adds the system's further states.
-  void restart();
+  void restart(std::size_t mode);
   /// To the end of the stretch that the run has open, or to an ending.
   void run_to(const Real& end);
 
  private:
   bool choose_next(Arrival arrival, Flight<Real>& flight, Position<Real>& position,
                    Leg<Real>& leg) override;
+  void after_reset(Leg<Real>& leg) override;
   void on_step(const Segment<Real>& segment) override;
   std::string when(const Real& time) const override { return run_.when(time); }
   bool expects_graze(std::size_t guard, const Real& time) const override;
 
+  void read_contacts(Leg<Real>& leg);
   bool end_run(Arrival arrival, Flight<Real>& flight);
   bool meet(Flight<Real>& flight);
   bool close_at(const typename Bounces<Real>::Limit& limit, const Flight<Real>& flight);
@@ -51,13 +54,13 @@ class ContactDriver : private Policy<Real> {
   ContactLaws<Real>& laws_;
   LocatedRun<Real>& run_;
   ConeMargins margins_;
-  Driver<Real> driver_;
+  HybridDriver<Real> driver_;
   Frame<Real> frame_;
   Bounces<Real> bounces_;
   Grips<Real> grips_;
   ContactLog<Real> log_;
 
-  bool has_started_ = false;
+  bool has_started_ = false;  // the contacts have been read, since the start or an event's reset
   std::size_t resting_count_ = 0;  // of guards, in the last step
   CompensatedSum<Real> last_impact_;
 };

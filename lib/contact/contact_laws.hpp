@@ -4,16 +4,14 @@
 
 #include "lib/contact/frame.hpp"
 #include "lib/events/surface_monitor.hpp"
-#include "lib/run/jump.hpp"
+#include "lib/hybrid/reset_law.hpp"
 
 namespace carom {
 
 /// What the methods that follow lasting contact differ in.
 template <class Real>
-class ContactLaws {
+class ContactLaws : public ResetLaw<Real> {
  public:
-  virtual ~ContactLaws() = default;
-
   /// Carries out an impact. `touches` count contacts, include the closed ones as resting, and have
   /// one that approaches.
   virtual Jump strike(const std::vector<Touch<Real>>& touches, Position<Real>& position) = 0;

@@ -1,0 +1,183 @@
+#include "lib/hybrid/instants.hpp"
+
+#include "lib/hybrid/domain_edge.hpp"
+
+namespace carom {
+namespace {
+
+/// Rounding can put a state on one side of a tie for one choice of sides, and on the other for the
+/// next. After this many arrivals in an instant, the run coasts for a rounding of the time, and for
+/// four times as long at each further tie.
+constexpr std::size_t arrivals_in_a_tie = 4;
+constexpr int most_tie_coasts = 6;
+/// Arrivals within this many roundings of the time make no headway.
+constexpr double roundings_in_a_stall = 1 << (2 * most_tie_coasts + 4);
+
+/// Steps give up this many negligible times before the edge of a formula's domain, at most.
+constexpr int reach_of_an_edge = 1024;
+
+}  // namespace
+
+template <class Real>
+Instants<Real>::Instants(const Model& model, ResetLaw<Real>& law, LocatedRun<Real>& run,
+                         const Precision<Real>& precision, std::function<Flight<Real>&()> present)
+    : held_(*model->held),
+      model_(model),
+      run_(run),
+      precision_(precision),
+      signals_(model, run.position, precision, std::move(present)),
+      sides_(model, signals_, run.position),
+      firing_(model, signals_, law, run, precision),
+      crowding_(model, run, precision) {}
+
+template <class Real>
+void Instants<Real>::restart(std::size_t mode) {
+  clocks_.restart(model_);
+  signals_.restart();
+  firing_.restart(mode);
+  crowding_.restart();
+  instant_ = stall_ = {};
+  arrivals_ = stalls_ = 0;
+  coasts_ = 0;
+}
+
+template <class Real>
+void Instants<Real>::follow_time() {
+  const CompensatedSum<Real>& time = run_.position.time;
+  if (time.since(instant_) <= precision_.rounding() * time.value()) return;
+  instant_ = time;
+  arrivals_ = 0;
+  signals_.begin_instant();
+  firing_.begin_instant();
+  if (time.since(stall_) <= roundings_in_a_stall * run_.rounding_of_time()) return;
+  stall_ = time;
+  stalls_ = 0;
+  coasts_ = 0;
+}
+
+/// A crossing within rounding of a tick is at that tick.
+template <class Real>
+void Instants<Real>::take_ticks() {
+  CompensatedSum<Real>& time = run_.position.time;
+  const Real last = std::min<Real>(run_.end(), time.value() * (1 + precision_.rounding()));
+  while (clocks_.next() <= last) {
+    if (time.until(clocks_.next()) > 0) time.set(clocks_.next());
+    instant_ = time;
+    firing_.note_tick(clocks_.take());
+  }
+}
+
+template <class Real>
+bool Instants<Real>::settle(Policy<Real>& policy, Leg<Real>& leg) {
+  if (leg.beginning == Beginning::jump) signals_.reopen();
+  const auto note_reset = [&] {
+    leg.beginning = Beginning::reset;
+    policy.after_reset(leg);
+  };
+  take_ticks();
+  while (true) {
+    signals_.has_moved_gaps = false;
+    Verdict verdict = sides_.settle();
+    if (signals_.has_moved_gaps && leg.beginning != Beginning::start && !leg.is_unsettled)
+      note_reset();
+    if (Verdict read = firing_.read(leg.is_unsettled); read.status != Status::completed)
+      verdict = std::move(read);
+    const bool has_passed_over = std::exchange(firing_.has_passed_over, false);
+    const std::optional<std::size_t> event = firing_.next();
+    const bool fails = !event && !leg.is_unsettled && verdict.status != Status::completed;
+    if ((has_passed_over || fails) && !crowding_.finds_none_under_way()) return false;
+    if (!event) return leg.is_unsettled || run_.accept(verdict);
+
+    if (!run_.begin_event()) return false;
+    if (firing_.fire(*event)) {
+      signals_.reopen();
+      note_reset();
+    }
+    if (!run_.solution.completed()) return false;
+  }
+}
+
+template <class Real>
+bool Instants<Real>::arrive(Arrival arrival, Flight<Real>& flight, const Leg<Real>& leg,
+                            bool& is_own) {
+  follow_time();
+  // With nothing watched, the flight has nothing to say of the signals.
+  if (leg.is_unsettled) return true;
+  signals_.arrive(flight);
+  if (arrival == Arrival::non_finite) return leave_edge(flight, leg, is_own);
+  if (arrival == Arrival::step_limit || arrival == Arrival::interrupted) return true;
+  if (arrival != Arrival::end && !note_stops(flight, is_own)) return false;
+  const Real& time = run_.position.time.value();
+  is_own =
+      is_own || clocks_.next() <= std::min<Real>(run_.end(), time * (1 + precision_.rounding()));
+  return true;
+}
+
+template <class Real>
+bool Instants<Real>::note_stops(Flight<Real>& flight, bool& is_any) {
+  std::optional<std::size_t> first;
+  for (const Touch<Real>& touch : flight.signal_touches()) {
+    if (!stops_a_leg(touch.motion)) continue;
+    if (!first && !crowding_.admit(flight.signal_touches())) return false;
+    first = first.value_or(touch.surface);
+    if (!note_stop(touch.surface, flight)) return false;
+  }
+  is_any = first.has_value();
+  return !first || break_tie(flight, *first);
+}
+
+template <class Real>
+bool Instants<Real>::note_stop(std::size_t guard, Flight<Real>& flight) {
+  signals_.note_stop(guard, flight);
+  const std::size_t signal = signals_.guards().role(guard).signal;
+  return signal < held_.switch_count() || firing_.note_crossing(signal) || crowding_.end_at(guard);
+}
+
+template <class Real>
+bool Instants<Real>::break_tie(Flight<Real>& flight, std::size_t guard) {
+  constexpr std::size_t stalls_per_signal = 4, spare_stalls = 256;
+  const bool is_tie = ++arrivals_ > arrivals_in_a_tie + held_.switch_count();
+  if (++stalls_ > spare_stalls + (most_tie_coasts + stalls_per_signal) * held_.signals.size() ||
+      (is_tie && coasts_ == most_tie_coasts)) {
+    return crowding_.finds_none_under_way() &&
+           run_.accept({Status::undecided,
+                        fmt::format("no side of {} lasts; {} may decide it",
+                                    held_.signals[signals_.guards().role(guard).signal].u.origin,
+                                    option("digits"))});
+  }
+  if (!is_tie) return true;
+  Position<Real>& position = run_.position;
+  const Real room = position.time.until(std::min(run_.end(), clocks_.next()));
+  flight.coast(position, std::min<Real>(room, run_.rounding_of_time() * std::pow(4, coasts_++)));
+  instant_ = position.time;
+  arrivals_ = 0;
+  return true;
+}
+
+template <class Real>
+bool Instants<Real>::leave_edge(Flight<Real>& flight, const Leg<Real>& leg, bool& has_left) {
+  if (++arrivals_ > arrivals_in_a_tie || ++stalls_ > arrivals_in_a_tie + 2 * held_.signals.size())
+    return true;
+  Position<Real>& position = run_.position;
+  const Real reach = std::min<Real>(reach_of_an_edge * precision_.negligible() * leg.time_scale,
+                                    position.time.until(leg.end));
+  if (const auto guard = coast_to_edge(flight, leg.watches, reach, position)) {
+    has_left = true;
+    follow_time();
+    return note_stop(*guard, flight);
+  }
+  for (const Touch<Real>& touch : flight.signal_touches()) {
+    if (signals_.guards().role(touch.surface).signal >= held_.switch_count()) continue;
+    step_off_edge(flight.regime().signals[touch.surface].value,
+                  flight.monitor().reading(position, touch.surface).value,
+                  Real(precision_.rounding() * position.time.value()), position);
+    has_left = true;
+  }
+  return true;
+}
+
+#define CAROM_INSTANTIATE(Real) template class Instants<Real>;
+CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
+#undef CAROM_INSTANTIATE
+
+}  // namespace carom

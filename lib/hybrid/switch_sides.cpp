@@ -1,0 +1,184 @@
+#include "lib/hybrid/switch_sides.hpp"
+
+#include <fmt/format.h>
+
+#include "lib/base/wide.hpp"
+#include "lib/graph/calculus.hpp"
+
+namespace carom {
+namespace {
+
+/// Rounds of choices in one call. What is left then is a tie, which the driver breaks.
+constexpr std::size_t most_rounds = 8;
+
+Verdict not_unique(std::string cause) { return {Status::undecided, std::move(cause), {}, true}; }
+
+}  // namespace
+
+template <class Real>
+SwitchSides<Real>::SwitchSides(const Model& model, Signals<Real>& signals,
+                               const Position<Real>& position)
+    : model_(model), held_(*model->held), signals_(signals), position_(position) {
+  const auto is_shown = [&](std::size_t state) { return state < model->shown_size(); };
+  for (std::size_t i = 0; i < held_.switch_count(); ++i) {
+    const Signal& signal = held_.signals[i];
+    is_steered_.push_back(signal.slides ||
+                          (signal.has_dependents && signal.moves &&
+                           std::ranges::any_of(variables_of(signal.u.value), is_shown)));
+  }
+}
+
+template <class Real>
+Verdict SwitchSides<Real>::settle() {
+  if (is_steered_.empty()) return {};
+  Verdict verdict = place_all();
+  for (std::size_t round = 0; round < most_rounds && verdict.status == Status::completed; ++round) {
+    std::size_t on_count = 0;
+    bool is_any_open = false;
+    for (std::size_t i = 0; i < is_steered_.size() && verdict.status == Status::completed; ++i) {
+      if (std::exchange(signals_[i].is_open, false)) verdict = choose(i);
+    }
+    for (std::size_t i = 0; i < is_steered_.size(); ++i) {
+      on_count += signals_[i].is_on && held_.signals[i].moves ? 1U : 0U;
+      is_any_open = is_any_open || signals_[i].is_open;
+    }
+    if (!is_any_open && (on_count < 2 || !reopen_those_that_cannot_last())) break;
+  }
+  return verdict;
+}
+
+/// An outer switch is read again once an inner one has changed.
+template <class Real>
+Verdict SwitchSides<Real>::place_all() {
+  Verdict verdict;
+  for (std::size_t pass = 0; pass <= is_steered_.size(); ++pass) {
+    verdict = {};
+    signals_.has_changed_dependents = false;
+    signals_.look();
+    for (std::size_t i = 0; i < is_steered_.size(); ++i) {
+      if (!signals_.place(i) && verdict.status == Status::completed)
+        verdict = {Status::non_finite, held_.signals[i].u.origin + " is NaN"};
+    }
+    if (!signals_.has_changed_dependents) break;
+  }
+  return verdict;
+}
+
+template <class Real>
+int SwitchSides<Real>::heading_on(std::size_t index, int side) {
+  if (const auto& evidence = signals_[index].evidence; evidence && evidence->side == side)
+    return evidence->heading;
+  if (!held_.signals[index].moves) return 0;
+  signals_.set_side(index, side);
+  if (signals_.has_changed_dependents) {
+    place_all();
+  } else {
+    signals_.look();
+  }
+  return signals_.heading(index);
+}
+
+template <class Real>
+Verdict SwitchSides<Real>::choose(std::size_t index) {
+  const std::string& origin = held_.signals[index].u.origin;
+  auto& evidence = signals_[index].evidence;
+  Verdict verdict;
+  if (!is_steered_[index]) {
+    signals_.set_side(index, heading_on(index, evidence ? evidence->side : 0));
+  } else {
+    const int above = heading_on(index, 1);
+    const int below = heading_on(index, -1);
+    if (above < 0 && below > 0) {
+      verdict = slide(index);
+    } else if (above > 0 && below < 0) {
+      verdict = not_unique(fmt::format(
+          "both sides of {} lead away from it, so the motion is not unique; start off the switch",
+          origin));
+    } else {
+      const int on = held_.signals[index].is_floor ? above : heading_on(index, 0);
+      const int way = above + below == 0 ? on : above + below > 0 ? 1 : -1;
+      signals_.set_side(index, on == 0 ? 0 : way);
+      if (on == 0 && ((above > 0 && below == 0) || (below < 0 && above == 0))) {
+        verdict.warning = fmt::format(
+            "the motion rests on {}, as its formula says there, but could also leave it", origin);
+      }
+    }
+  }
+  evidence.reset();
+  if (verdict.status != Status::completed || !signals_.has_changed_dependents) return verdict;
+  const Verdict placed = place_all();
+  return placed.status == Status::completed ? verdict : placed;
+}
+
+template <class Real>
+Verdict SwitchSides<Real>::slide(std::size_t index) {
+  const Signal& signal = held_.signals[index];
+  const auto reader =
+      std::ranges::find_if(signal.readers, [&](std::size_t i) { return signals_[i].is_used; });
+  if (reader != signal.readers.end() || signal.moves_gaps) {
+    return not_unique(fmt::format(
+        "the motion slides along {}, where its value is undefined, but {} reads that value; "
+        "compare its argument instead",
+        signal.u.origin, signal.moves_gaps ? "a contact" : held_.signals[*reader].u.origin));
+  }
+  signals_.set_side(index, -1);
+  signals_.look();
+  const bool has_rate_below = signals_.has_rate(index);
+  signals_.set_side(index, 1);
+  signals_.look();
+  if (!signal.slides || !(has_rate_below || signals_.has_rate(index))) {
+    return {
+        Status::undecided,
+        fmt::format("both sides of {} lead into it, but neither at any speed, so Filippov's rule "
+                    "gives no motion; start off the switch",
+                    signal.u.origin)};
+  }
+  if (const auto partner = sliding_partner(index)) {
+    return not_unique(fmt::format(
+        "the motion slides along both {} and {}, and one changes what the other does, so it need "
+        "not be unique; give one a hysteresis, with modes",
+        held_.signals[*partner].u.origin, signal.u.origin));
+  }
+  signals_.set_side(index, -1, true);
+  return {};
+}
+
+template <class Real>
+std::optional<std::size_t> SwitchSides<Real>::sliding_partner(std::size_t index) {
+  if (signals_.sliding_count() == 0) return std::nullopt;
+  if (partners_.empty()) {
+    const std::size_t first = held_.signals.front().held;
+    const std::vector<SparseVector> differences = differences_across(model_->flow(), held_);
+    partners_.resize(differences.size());
+    for (std::size_t i = 0; i < differences.size(); ++i) {
+      for (const Expression& node : nodes_in_order(values_of(differences[i]))) {
+        if (node->operation == Operation::variable && node->index >= first)
+          partners_[i].push_back(node->index - first);
+      }
+    }
+  }
+  const auto found =
+      std::ranges::find_if(partners_[index], [&](std::size_t i) { return signals_[i].is_sliding; });
+  return found == partners_[index].end() ? std::nullopt : std::optional(*found);
+}
+
+template <class Real>
+bool SwitchSides<Real>::reopen_those_that_cannot_last() {
+  Flight<Real>& flight = signals_.flight();
+  flight.monitor().read(position_, {.after_jump = true, .watches = signals_.watches()});
+  bool is_any = false;
+  for (const Touch<Real>& touch : flight.signal_touches()) {
+    const std::size_t index = signals_.guards().role(touch.surface).signal;
+    if (index >= is_steered_.size() || !stops_a_leg(touch.motion)) continue;
+    signals_.note_stop(touch.surface, flight);
+    // Others are chosen before this one, and what the reading has shown may not outlast them.
+    if (std::exchange(is_any, true)) signals_[index].evidence.reset();
+  }
+  return is_any;
+}
+
+#define CAROM_INSTANTIATE(Real) template class SwitchSides<Real>;
+CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
+#undef CAROM_INSTANTIATE
+
+}  // namespace carom
