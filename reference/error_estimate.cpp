@@ -35,7 +35,7 @@ bool end_alike(const BasicSolution<Real>& solution, const BasicSolution<Other>& 
 
 std::string other_ending(const Outcome& solution, const Outcome& other, std::string_view which) {
   return fmt::format("{}, since {} ends as {}{}{}",
-                     solution.completed() ? "the error is unknown" : "do not trust this ending",
+                     solution.succeeded() ? "the error is unknown" : "do not trust this ending",
                      which, name_of(other.status), other.message.empty() ? "" : ": ",
                      other.message);
 }
@@ -61,6 +61,7 @@ template <class Real, class Finer>
 Checker<Real, Finer>::Checker(const Model& model, const Precision<Real>& working,
                               const Precision<Finer>& finer)
     : model_(model),
+      is_hybrid_(is_hybrid(model)),
       working_(working),
       finer_solver_(model, Engine::taylor, finer),
       perturbed_solver_(model, working) {
@@ -72,8 +73,10 @@ Checker<Real, Finer>::Checker(const Model& model, const Precision<Real>& working
 }
 
 template <class Real, class Finer>
-void Checker<Real, Finer>::start(const std::vector<double>& state) {
+void Checker<Real, Finer>::start(const std::vector<double>& state,
+                                 std::optional<std::size_t> mode) {
   given_start_ = state;
+  given_mode_ = mode;
   has_started_ = false;
 }
 
@@ -86,11 +89,11 @@ void Checker<Real, Finer>::catch_up(const Tally& tally, const Expression& end,
     start_.assign(given_start_.begin(), given_start_.end());
     if (start_.empty()) start_ = model_->initial_state<Finer>();
     sizes_.assign(model_.size(), Finer(0));
-    finer_solver_.start(start_);
+    finer_solver_.start(start_, given_mode_);
     perturbed_solver_.start(given_start_.empty()
                                 ? model_->initial_state<Real>()
                                 : std::vector<Real>(given_start_.begin(), given_start_.end()),
-                            tally.has_coupled_impacts);
+                            given_mode_, tally.has_coupled_impacts);
     finer_ = {};
     perturbed_ = {};
   }
@@ -106,7 +109,7 @@ void Checker<Real, Finer>::catch_up(const Tally& tally, const Expression& end,
 template <class Real, class Finer>
 Assessment Checker<Real, Finer>::assess(const BasicSolution<Real>& stretch, const Tally& tally,
                                         const Expression& end, RunSettings settings) {
-  if (!stretch.completed() && (can_go_on(stretch.status) || stretch.status == Status::undecided))
+  if (!stretch.succeeded() && (can_go_on(stretch.status) || stretch.status == Status::undecided))
     return {};
   catch_up(tally, end, std::move(settings));
   if (finer_.status == Status::interrupted || perturbed_.status == Status::interrupted)
@@ -117,12 +120,18 @@ Assessment Checker<Real, Finer>::assess(const BasicSolution<Real>& stretch, cons
     return {.disagreement =
                 other_ending(stretch, perturbed_, "a solve with errors of the size of rounding")};
   Assessment assessment;
-  if (!stretch.completed()) return assessment;
+  if (!stretch.succeeded()) return assessment;
   measure(stretch, tally, assessment);
   if (const std::size_t closings = finer_solver_.tally().closings; closings != tally.closings) {
     assessment.disagreement =
         fmt::format("a finer solve finds {} of a contact, not {}; do not trust this result",
                     counted(closings, "closing"), grouped(tally.closings));
+  }
+  if (const std::size_t events = finer_solver_.tally().events;
+      events != tally.events || finer_.mode != stretch.mode) {
+    assessment.disagreement = fmt::format(
+        "a finer solve has other events, {} in all and not {}; do not trust this result",
+        grouped(events), grouped(tally.events));
   }
   return assessment;
 }
@@ -150,7 +159,7 @@ void Checker<Real, Finer>::measure(const BasicSolution<Real>& stretch, const Tal
     error += square(own);
     size += square(exact) + square(start_[i]);
     // A body may rest at the origin throughout, under forces that have their rounding.
-    if (model_->has_lasting_contact) size += square(sizes_[i]);
+    if (model_->has_lasting_contact || is_hybrid_) size += square(sizes_[i]);
     const auto share =
         static_cast<double>(own / std::max<Finer>(sizes_[i], least_share_of_largest * largest));
     if (share > assessment.worst_share)

@@ -31,8 +31,9 @@ Precision<Real> precision_above_double() {
 
 /// Whether a run with this status can be continued.
 inline bool can_go_on(Status status) {
-  return status == Status::completed || status == Status::interrupted ||
-         status == Status::step_limit || status == Status::impact_limit;
+  return status == Status::completed || status == Status::stopped ||
+         status == Status::interrupted || status == Status::step_limit ||
+         status == Status::impact_limit;
 }
 
 /// How far a solution can be trusted.
@@ -59,7 +60,7 @@ class Checker {
   Checker(const Model& model, const Precision<Real>& working, const Precision<Finer>& finer);
 
   /// For a run from `state`, or if that is empty from the model's.
-  void start(const std::vector<double>& state);
+  void start(const std::vector<double>& state, std::optional<std::size_t> mode);
 
   /// `stretch` was to go on until the elapsed time `end`. One that ran out of a budget, or was
   /// undecided, claims nothing, and gets an empty assessment.
@@ -72,10 +73,12 @@ class Checker {
                Assessment& assessment) const;
 
   const Model& model_;
+  bool is_hybrid_;
   Precision<Real> working_;
   EventSolver<Finer> finer_solver_;
   PerturbedRun<Real> perturbed_solver_;
   std::vector<double> given_start_;
+  std::optional<std::size_t> given_mode_;
   bool has_started_ = false;
   BasicSolution<Finer> finer_;
   BasicSolution<Real> perturbed_;

@@ -68,9 +68,11 @@ double operations_per_step(const Model& model, int digits, const Solution& in_do
       low_order < std::numeric_limits<double>::digits10 ? low_order + 1 : 1.2 * digits + 8;
   const auto operations =
       static_cast<double>(Tape(model->flow(), Tape::Purpose::series).instructions.size());
+  const Model held = with_held_states(model);
+  const std::size_t signals = held->held ? held->held->signals.size() : 0;
   const auto states = static_cast<double>(model.size());
   return order * (order * operations / 2 + 10 * states) +
-         per_guard * static_cast<double>(model->contacts.size());
+         per_guard * static_cast<double>(model->contacts.size() + signals);
 }
 
 /// The attempt with the most digits that the budget allows, or the first that decides.
@@ -90,8 +92,8 @@ std::optional<Attempt<Wide>> raise_precision(const Model& model, Options options
     Attempt<Wide> next = attempt_with(digits, model, options);
     if (next.solution.status == Status::step_limit) break;
     // Where a force has no series near a rest, more digits only make its steps fail.
-    if (model->has_lasting_contact && next.solution.status == Status::non_finite &&
-        !next.is_decided(double_epsilon))
+    if ((model->has_lasting_contact || is_hybrid(model)) &&
+        next.solution.status == Status::non_finite && !next.is_decided(double_epsilon))
       break;
     budget -= cost * static_cast<double>(next.solution.steps);
     next.solution.raised_digits = digits;
@@ -142,8 +144,10 @@ bool confirms(const Attempt<Wide>& raised, const Attempt<double>& first) {
   };
   if (exact.status == Status::zeno)
     return is_near(in_double.accumulation_time.value(), exact.accumulation_time.value());
-  if (!exact.completed()) return is_near(in_double.elapsed, exact.elapsed);
+  if (!exact.succeeded()) return is_near(in_double.elapsed, exact.elapsed);
   return exact.impact_count == in_double.impact_count &&
+         exact.event_count == in_double.event_count && exact.mode == in_double.mode &&
+         is_near(in_double.elapsed, exact.elapsed) &&
          std::ranges::equal(in_double.state, exact.state, is_near);
 }
 
@@ -154,7 +158,7 @@ Solution with_raised_precision(Attempt<Wide> raised, const Attempt<double>& firs
   Solution solution = was_right ? in_double : to_double(raised.solution);
   if (assessment.error) *assessment.error += distance(solution.state, raised.solution.state);
   if (!was_right) {
-    if (in_double.completed() && solution.completed())
+    if (in_double.succeeded() && solution.succeeded())
       solution.error_in_double = distance(in_double.state, raised.solution.state);
     solution.warnings.push_back(fmt::format(
         "double precision is not enough for this model, so the reference worked to {} digits",

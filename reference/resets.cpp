@@ -1,11 +1,10 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "lib/base/wide.hpp"
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/interval.hpp"
 #include "lib/graph/pruning.hpp"
+#include "reference/event_resets.hpp"
 #include "reference/restitution.hpp"
 
 namespace carom::reference {
@@ -26,8 +25,8 @@ class Resets final : public RestitutionMap<Real> {
         for (const std::size_t read : variables_of(values.back())) reads.push_back(read);
       }
       std::ranges::sort(reads);
-      jumps_.push_back({Evaluator<Real>(values), Evaluator<Interval<Real>>(values),
-                        Evaluator<Interval<Real>>(guard), reads});
+      jumps_.push_back(
+          {InstantValues<Real>(values, precision), Evaluator<Interval<Real>>(guard), reads});
     }
   }
 
@@ -43,9 +42,8 @@ class Resets final : public RestitutionMap<Real> {
       due.push_back(i);
       jump.coupled = jump.coupled || disturbed;
       if (disturbed && !is_firing(i, after)) continue;
-      if (auto cause = reset(i, after); !cause.empty()) {
-        return {.verdict = {Status::non_finite, std::move(cause)}};
-      }
+      if (Verdict verdict = reset(i, after); verdict.status != Status::completed)
+        return {.verdict = std::move(verdict)};
       jump.contacts.push_back(i);
     }
     // A reset that changes neither the guard nor its rate would fire again without end.
@@ -68,8 +66,8 @@ class Resets final : public RestitutionMap<Real> {
 
  private:
   struct Compiled {
-    Evaluator<Real> values;
-    Evaluator<Interval<Real>> ranges, guard;
+    InstantValues<Real> values;
+    Evaluator<Interval<Real>> guard;
     std::vector<std::size_t> involved;  // the states that it reads or writes
   };
 
@@ -79,17 +77,9 @@ class Resets final : public RestitutionMap<Real> {
     });
   }
 
-  void run_on_box(Evaluator<Interval<Real>>& evaluator, const Position<Real>& position) {
-    box_.resize(position.state.size());
-    for (std::size_t i = 0; i < box_.size(); ++i) {
-      box_[i] = around(position.state[i], position.noise[i]);
-    }
-    const Real& time = position.time.value();
-    evaluator.run(box_, around<Real>(time, precision_.rounding() * time));
-  }
-
   const Evaluator<Interval<Real>>& guard_at(std::size_t jump, const Position<Real>& position) {
-    run_on_box(jumps_[jump].guard, position);
+    const Real& time = position.time.value();
+    jumps_[jump].guard.run(noise_box(position), around<Real>(time, precision_.rounding() * time));
     return jumps_[jump].guard;
   }
 
@@ -99,31 +89,13 @@ class Resets final : public RestitutionMap<Real> {
     return guard[0].lower() <= closing && guard[1].upper() < 0;
   }
 
-  /// Returns the cause if a value is not finite.
-  std::string reset(std::size_t jump, Position<Real>& position) {
-    using std::abs, std::isfinite;
-    Compiled& compiled = jumps_[jump];
-    compiled.values.run(position.state, position.time.value());
-    run_on_box(compiled.ranges, position);
-    std::string cause;
-    std::size_t root = 0;
-    for (const auto& [i, formula] : model_->contacts[jump].reset) {
-      const Real& value = compiled.values[root];
-      const Real spread = radius(compiled.ranges[root++]);
-      if (!isfinite(value) && cause.empty())
-        cause = fmt::format("{} is {}", formula.origin, static_cast<double>(value));
-      position.state[i] = value;
-      position.residue[i] = 0;
-      position.noise[i] =
-          precision_.rounding() * abs(value) + (isfinite(spread) ? spread : Real(0));
-    }
-    return cause;
+  Verdict reset(std::size_t jump, Position<Real>& position) {
+    return apply_reset(model_->contacts[jump].reset, jumps_[jump].values, position);
   }
 
   const Model& model_;
   Precision<Real> precision_;
   std::vector<Compiled> jumps_;
-  std::vector<Interval<Real>> box_;
 };
 
 }  // namespace

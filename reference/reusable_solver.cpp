@@ -17,8 +17,11 @@ class Solver::Parts {
   Solution solve(const Inputs& inputs) {
     last_status_.reset();
     prepare(inputs);
-    if (checker_) checker_->start(inputs.state);
-    solver_->start(inputs.state);
+    std::optional<std::size_t> mode;
+    if (inputs.start_mode)
+      mode = number_of({*inputs.start_mode, place_of(live_.model())}, live_.model()->modes);
+    if (checker_) checker_->start(inputs.state, mode);
+    solver_->start(inputs.state, mode);
     Solution solution = solver_->run_to(live_.model().duration(), options.run);
     finish(solution, live_.model()->duration);
     return solution;
@@ -62,7 +65,9 @@ class Solver::Parts {
       throw InputError(
           fmt::format("the run is at t = {}, and cannot be continued to {}", last_time_, end_time));
     }
-    return end_time - live_.model()->start_time;
+    const Expression end = end_time - live_.model()->start_time;
+    for (const EventRule& event : live_.model()->events) check_times(event, end.value());
+    return end;
   }
 
   void finish(Solution& solution, const Expression& end) {

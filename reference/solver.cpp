@@ -1,6 +1,7 @@
 #include "reference/solver.hpp"
 
 #include "lib/base/wide.hpp"
+#include "lib/model/held_states.hpp"
 #include "reference/contact_law.hpp"
 
 namespace carom::reference {
@@ -15,15 +16,18 @@ Regime flight_of(const Model& model) {
 
 template <class Real>
 EventSolver<Real>::EventSolver(const Model& model, Engine engine, const Precision<Real>& precision)
-    : model_(model),
+    : model_(with_held_states(model)),
       precision_(precision),
-      driver_([&model](const RegimeKey& /*key*/) { return flight_of(model); }, engine, precision),
-      run_(model, engine, precision),
-      restitution_(make_restitution_map(model, precision)) {
-  if (!model->has_lasting_contact) return;
+      run_(model_, engine, precision),
+      driver_(
+          model_, [this](const RegimeKey& /*key*/) { return flight_of(model_); }, *this, run_,
+          engine, precision),
+      resets_(model_, precision),
+      restitution_(make_restitution_map(model_, precision)) {
+  if (!model_->has_lasting_contact) return;
   ContactLaws<Real>& laws = *this;
-  contact_driver_.emplace(model, supported_.emplace(supported_mechanics(model)), laws, run_, engine,
-                          precision);
+  contact_driver_.emplace(model_, supported_.emplace(supported_mechanics(model_)), laws, run_,
+                          engine, precision);
 }
 
 template <class Real>
@@ -34,15 +38,16 @@ BasicSolution<Real> EventSolver<Real>::solve(const RunSettings& settings,
 }
 
 template <class Real>
-void EventSolver<Real>::start(std::span<const Real> state) {
-  if (state.empty()) {
-    initial_state_.clear();
-    for (const Expression& value : model_->initial) initial_state_.push_back(value.value<Real>());
-    state = initial_state_;
+void EventSolver<Real>::start(std::span<const Real> state, std::optional<std::size_t> mode) {
+  initial_state_.assign(state.begin(), state.end());
+  while (initial_state_.size() < model_.size())
+    initial_state_.push_back(model_->initial[initial_state_.size()].template value<Real>());
+  run_.start(initial_state_);
+  if (contact_driver_) {
+    contact_driver_->restart(mode.value_or(model_->start_mode));
+  } else {
+    driver_.restart(mode.value_or(model_->start_mode));
   }
-  driver_.restart();
-  run_.start(state);
-  if (contact_driver_) contact_driver_->restart();
   if (on_move) on_move(run_.position, false);
   beginning_ = Beginning::start;
 }
@@ -53,7 +58,7 @@ BasicSolution<Real> EventSolver<Real>::run_to(const Real& end, const RunSettings
   const auto fly_until = [&](const Real& time) {
     const Leg<Real> leg{
         .beginning = std::exchange(beginning_, Beginning::resume), .end = time, .time_scale = end};
-    driver_.run(*this, leg, run_.position, run_.account);
+    driver_.run(*this, leg);
   };
   driver_.use(settings.backend);
   run_.open(settings, end);
@@ -65,7 +70,7 @@ BasicSolution<Real> EventSolver<Real>::run_to(const Real& end, const RunSettings
   for (const Switch& next : switches) {
     fly_until(next.at);
     if (!run_.solution.completed()) return run_.close();
-    std::copy(next.values.rbegin(), next.values.rend(), run_.position.state.rbegin());
+    std::ranges::copy(next.values, &run_.position.state[model_->shown_size() - next.values.size()]);
     beginning_ = Beginning::jump;
   }
   fly_until(end);
@@ -81,6 +86,13 @@ bool EventSolver<Real>::choose_next(Arrival arrival, Flight<Real>& flight, Posit
   run_.add_impact(jump.contacts, jump.coupled);
   if (on_move) on_move(position, true);
   return true;
+}
+
+template <class Real>
+Verdict EventSolver<Real>::reset(std::size_t event, Position<Real>& position) {
+  Verdict verdict = resets_.apply(event, position);
+  if (on_move) on_move(position, true);
+  return verdict;
 }
 
 template <class Real>

@@ -5,6 +5,7 @@
 
 #include "lib/contact/contact_driver.hpp"
 #include "lib/run/located_run.hpp"
+#include "reference/event_resets.hpp"
 #include "reference/restitution.hpp"
 
 namespace carom::reference {
@@ -13,10 +14,10 @@ namespace carom::reference {
 ///
 /// Without lasting contact its system has one regime, the flight, and its policy is the restitution
 /// map. With it, a ContactDriver runs the system, under that map and the law of contact forces.
+/// Either way, a model's events and switches are beneath that, in a HybridDriver.
 template <class Real>
 class EventSolver : private Policy<Real>, private ContactLaws<Real> {
  public:
-  /// `model` must outlive the solver.
   EventSolver(const Model& model, Engine engine, const Precision<Real>& precision);
 
   /// From the elapsed time `at` on, the last states have these values. A piecewise constant input
@@ -31,7 +32,7 @@ class EventSolver : private Policy<Real>, private ContactLaws<Real> {
 
   /// The same in stretches: from `state`, or if that is empty from the model's, and then each time
   /// on to the elapsed time `end`.
-  void start(std::span<const Real> state);
+  void start(std::span<const Real> state, std::optional<std::size_t> mode = {});
   BasicSolution<Real> run_to(const Real& end, const RunSettings& settings,
                              const std::vector<Switch>& switches = {});
 
@@ -50,6 +51,7 @@ class EventSolver : private Policy<Real>, private ContactLaws<Real> {
   }
   std::string when(const Real& time) const override { return run_.when(time); }
 
+  Verdict reset(std::size_t event, Position<Real>& position) override;
   Jump strike(const std::vector<Touch<Real>>& touches, Position<Real>& position) override;
   Verdict choose(const Frame<Real>& frame, const std::vector<Real>& drifts,
                  Pattern<Real>& pattern) override;
@@ -57,10 +59,11 @@ class EventSolver : private Policy<Real>, private ContactLaws<Real> {
     if (on_move) on_move(run_.position, false);
   }
 
-  const Model& model_;
+  Model model_;  // with its held states
   Precision<Real> precision_;
-  Driver<Real> driver_;
   LocatedRun<Real> run_;
+  HybridDriver<Real> driver_;
+  EventResets<Real> resets_;
   std::unique_ptr<RestitutionMap<Real>> restitution_;
   std::optional<SupportedSystem> supported_;  // these two with lasting contact only
   std::optional<ContactDriver<Real>> contact_driver_;
