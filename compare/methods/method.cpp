@@ -61,7 +61,9 @@ Method frozen(std::string name, std::string summary, Scheme scheme, Resolution r
           stages,
           Stiffness::frozen,
           solver,
-          scheme == Scheme::dopri5 ? timefreeze::adaptive_obstacle : timefreeze::obstacle};
+          scheme == Scheme::dopri5    ? timefreeze::adaptive_obstacle
+          : scheme == Scheme::located ? nullptr
+                                      : timefreeze::obstacle};
 }
 
 Solution solve_one_with_springs(const Model& model, const MethodOptions& options) {

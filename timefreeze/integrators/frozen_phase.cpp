@@ -20,6 +20,8 @@ void insert(std::vector<std::size_t>& set, std::size_t member) {
   if (place == set.end() || *place != member) set.insert(place, member);
 }
 
+}  // namespace
+
 Regime regime_behind(const RegimeKey& contacts, const Model& model, const FrozenSystem& system) {
   Regime regime{system.flight, system.switches, model->position_count};
   if (contacts.empty()) regime.conditions = model->conditions();
@@ -33,15 +35,6 @@ Regime regime_behind(const RegimeKey& contacts, const Model& model, const Frozen
   for (const std::size_t contact : contacts)
     regime.guards[contact].value = -regime.guards[contact].value;
   return regime;
-}
-
-}  // namespace
-
-template <class Real>
-Driver<Real> frozen_driver(const Model& model, const FrozenSystem& system,
-                           const Precision<Real>& precision) {
-  return {[&](const RegimeKey& key) { return regime_behind(key, model, system); }, Engine::taylor,
-          precision};
 }
 
 template <class Real>
@@ -59,7 +52,11 @@ Leg<Real> FrozenPhasePolicy<Real>::begin(std::vector<std::size_t> entering, Posi
   const Real time_scale = std::numbers::pi / std::sqrt(system_.k);
   // A user's field need not use k, so the model's own time scale is allowed for too.
   const Real end = longest_phase * std::max(time_scale, model_->duration.value<Real>());
-  return {std::move(entering), Beginning::jump, end, time_scale};
+  return {.regime = std::move(entering),
+          .beginning = Beginning::jump,
+          .end = end,
+          .time_scale = time_scale,
+          .is_frozen = true};
 }
 
 template <class Real>
@@ -134,7 +131,8 @@ FrozenPhases<Real>::FrozenPhases(const Model& model, const FrozenSystem& system,
                                  const Precision<Real>& precision)
     : system_(system),
       precision_(precision),
-      driver_(frozen_driver(model, system, precision)),
+      driver_([&](const RegimeKey& key) { return regime_behind(key, model, system); },
+              Engine::taylor, precision),
       phase_(model, system) {}
 
 template <class Real>
@@ -154,9 +152,8 @@ Excursion<Real> FrozenPhases<Real>::run(Position<Real>& position, std::vector<st
   return phase_.excursion();
 }
 
-#define CAROM_INSTANTIATE(Real)                                                                   \
-  template Driver<Real> frozen_driver(const Model&, const FrozenSystem&, const Precision<Real>&); \
-  template class FrozenPhasePolicy<Real>;                                                         \
+#define CAROM_INSTANTIATE(Real)           \
+  template class FrozenPhasePolicy<Real>; \
   template class FrozenPhases<Real>;
 CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
 #undef CAROM_INSTANTIATE

@@ -10,10 +10,8 @@
 namespace carom::timefreeze {
 
 /// A frozen system as a switched one. A regime's key has the contacts whose surfaces it is behind,
-/// so the empty key is the flight. The model and the system must outlive the driver.
-template <class Real>
-Driver<Real> frozen_driver(const Model& model, const FrozenSystem& system,
-                           const Precision<Real>& precision);
+/// so the empty key is the flight.
+Regime regime_behind(const RegimeKey& contacts, const Model& model, const FrozenSystem& system);
 
 /// What the auxiliary flow did with one incoming state.
 template <class Real>

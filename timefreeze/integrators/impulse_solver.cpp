@@ -6,6 +6,7 @@
 #include "lib/contact/contact_driver.hpp"
 #include "lib/graph/calculus.hpp"
 #include "timefreeze/integrators/impulse_phase.hpp"
+#include "timefreeze/integrators/reset_phase.hpp"
 #include "timefreeze/integrators/sliding_weights.hpp"
 
 namespace carom::timefreeze {
@@ -56,12 +57,13 @@ class ImpulseSolver : private ContactLaws<Real> {
         sliding_(sliding_system(model, system)),
         run_(model, Engine::taylor, precision),
         driver_(model, sliding_, *this, run_, Engine::taylor, precision),
-        phase_(sliding_, precision) {}
+        phase_(sliding_, precision),
+        reset_phase_(model, system.k, precision) {}
 
   BasicSolution<Real> solve(const RunSettings& settings) {
     const Real end = model_->duration.value<Real>();
     run_.start(model_->initial_state<Real>());
-    driver_.restart();
+    driver_.restart(model_->start_mode);
     run_.open(settings, end);
     PseudoSolution<Real>& pseudo = run_.solution.pseudo.emplace();
     driver_.run_to(end);
@@ -77,7 +79,7 @@ class ImpulseSolver : private ContactLaws<Real> {
   /// The model's states, and the clock.
   std::vector<Real> shown_state() const {
     std::vector<Real> shown = run_.position.state;
-    shown.resize(model_.size());
+    shown.resize(model_->shown_size());
     shown.push_back(run_.position.time.value());
     return shown;
   }
@@ -104,6 +106,16 @@ class ImpulseSolver : private ContactLaws<Real> {
     return jump;
   }
 
+  Verdict reset(std::size_t event, Position<Real>& position) override {
+    const Real begin = std::max(pseudo_time(), shown_until_);
+    Trajectory<Real>* path = run_.keeps(Keep::trajectory) ? &run_.solution.pseudo->path : nullptr;
+    Verdict verdict = reset_phase_.follow(model_->events[event].reset, position, begin, path);
+    if (verdict.status != Status::completed) return verdict;
+    position.add(model_.size(), reset_phase_.duration());
+    if (path != nullptr) shown_until_ = begin + reset_phase_.duration();
+    return verdict;
+  }
+
   Verdict choose(const Frame<Real>& frame, const std::vector<Real>& drifts,
                  Pattern<Real>& pattern) override {
     const auto endless = SlidingWeights<Real>(frame, drifts, precision_).choose(pattern, false);
@@ -118,10 +130,10 @@ class ImpulseSolver : private ContactLaws<Real> {
   void after_step(const Segment<Real>& segment) override {
     if (!run_.keeps(Keep::trajectory)) return;
     const int lines = lines_for(segment, run_.end());
-    std::vector<Real> from, to(model_.size() + 1);
+    std::vector<Real> from, to(model_->shown_size() + 1);
     for (int line = 0; line <= lines; ++line) {
       const Real s = segment.length * line / lines;
-      for (std::size_t i = 0; i < model_.size(); ++i) to[i] = segment.value(i, s);
+      for (std::size_t i = 0; i < model_->shown_size(); ++i) to[i] = segment.value(i, s);
       to.back() = segment.time(s);
       if (line > 0) show_line(from, segment.value(model_.size(), s), to);
       from = to;
@@ -134,6 +146,7 @@ class ImpulseSolver : private ContactLaws<Real> {
   LocatedRun<Real> run_;
   ContactDriver<Real> driver_;
   ImpulsePhase<Real> phase_;
+  ResetPhase<Real> reset_phase_;
   Real shown_until_ = 0;  // in pseudo time
 };
 

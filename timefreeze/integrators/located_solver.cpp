@@ -3,19 +3,42 @@
 #include <algorithm>
 
 #include "lib/base/wide.hpp"
+#include "lib/model/held_states.hpp"
 #include "timefreeze/integrators/impulse_solver.hpp"
 
 namespace carom::timefreeze {
+namespace {
+
+bool has_no_field(const Model& model, std::size_t contact) {
+  return !model->is_mechanical() && model->contacts[contact].auxiliary.empty();
+}
+
+Auxiliary choice_of(const FrozenSystem& system) {
+  if (system.auxiliary == "projected") return Auxiliary::projected;
+  if (system.auxiliary == "lifted") return Auxiliary::lifted;
+  return system.auxiliary == "impulse" ? Auxiliary::impulse : Auxiliary::automatic;
+}
+
+/// The same field and k, for a model that has its held states.
+FrozenSystem with_resets_apart(const Model& model, const FrozenSystem& system) {
+  if (!model->held && system.auxiliary != "reset") return system;
+  return freeze(model, {.k = system.k, .auxiliary = choice_of(system), .resets_apart = true});
+}
+
+}  // namespace
 
 template <class Real>
 LocatedSolver<Real>::LocatedSolver(const Model& model, const FrozenSystem& system,
                                    const Precision<Real>& precision)
-    : model_(model),
-      system_(system),
+    : model_(with_held_states(model)),
+      system_(with_resets_apart(model_, system)),
       precision_(precision),
-      driver_(frozen_driver(model, system, precision)),
-      run_(model, Engine::taylor, precision),
-      phase_(model, system) {}
+      run_(model_, Engine::taylor, precision),
+      driver_(
+          model_, [this](const RegimeKey& key) { return regime_behind(key, model_, system_); },
+          *this, run_, Engine::taylor, precision),
+      phase_(model_, system_),
+      reset_phase_(model_, system.k, precision) {}
 
 template <class Real>
 BasicSolution<Real> LocatedSolver<Real>::solve(const RunSettings& settings) {
@@ -23,21 +46,21 @@ BasicSolution<Real> LocatedSolver<Real>::solve(const RunSettings& settings) {
   y.resize(system_.size(), Real(0));
   lead_.set(0);
   is_frozen_ = false;
-  driver_.restart();
-  driver_.use(settings.backend);
   run_.start(y);
+  driver_.restart(model_->start_mode);
+  driver_.use(settings.backend);
   run_.open(settings, model_->duration.value<Real>());
   run_.solution.k = system_.k;
   run_.solution.auxiliary = system_.auxiliary;
   run_.solution.warnings = system_.warnings;
   PseudoSolution<Real>& pseudo = run_.solution.pseudo.emplace();
 
-  driver_.run(*this, flight_leg(Beginning::start), run_.position, run_.account);
+  driver_.run(*this, flight_leg(Beginning::start));
 
   pseudo.final_pseudo_time = pseudo_time();
   if (run_.keeps(Keep::trajectory)) {
     y = run_.position.state;
-    y.erase(y.begin() + static_cast<std::ptrdiff_t>(model_.size()), y.end() - 1);
+    y.erase(y.begin() + static_cast<std::ptrdiff_t>(model_->shown_size()), y.end() - 1);
     pseudo.path.add_point(pseudo.final_pseudo_time, y);
   }
   return run_.close();
@@ -65,10 +88,49 @@ bool LocatedSolver<Real>::end_flight(Arrival arrival, Flight<Real>& flight, Leg<
   for (const Touch<Real>& touch : flight.touches()) {
     if (touch.motion == Motion::approaching) entering.push_back(touch.surface);
   }
+  if (std::ranges::any_of(entering, [&](std::size_t jump) { return has_no_field(model_, jump); })) {
+    leg.beginning = Beginning::reset;
+    return follow_jumps(entering, flight);
+  }
   is_coupled_ = are_coupled(flight.touches());
   phase_begin_ = pseudo_time();
   is_frozen_ = true;
   leg = phase_.begin(std::move(entering), run_.position, run_.account);
+  return true;
+}
+
+template <class Real>
+Verdict LocatedSolver<Real>::reset(std::size_t event, Position<Real>& /*y*/) {
+  return follow_reset(model_->events[event].reset);
+}
+
+template <class Real>
+Verdict LocatedSolver<Real>::follow_reset(const Reset& reset) {
+  Trajectory<Real>* path = run_.keeps(Keep::trajectory) ? &run_.solution.pseudo->path : nullptr;
+  Verdict verdict = reset_phase_.follow(reset, run_.position, pseudo_time(), path);
+  if (verdict.status == Status::completed) lead_.add(reset_phase_.duration());
+  return verdict;
+}
+
+/// Those that have no field of their own take their turns, each if its guard is still falling.
+template <class Real>
+bool LocatedSolver<Real>::follow_jumps(const std::vector<std::size_t>& jumps,
+                                       Flight<Real>& flight) {
+  const Real begin = pseudo_time();
+  const Position<Real>& y = run_.position;
+  std::vector<std::size_t> taken;
+  for (const std::size_t jump : jumps) {
+    if (!has_no_field(model_, jump)) continue;
+    if (!taken.empty()) {
+      flight.monitor().look(y);
+      const auto [gap, rate] = flight.monitor().reading(y, flight.regime().signals.size() + jump);
+      if (!(rate.upper() < 0 && gap.lower() <= norm(rate) * run_.rounding_of_time())) continue;
+    }
+    if (!run_.accept(follow_reset(model_->contacts[jump].reset))) return false;
+    taken.push_back(jump);
+  }
+  if (run_.keeps(Keep::impacts)) run_.solution.pseudo->phases.push_back({begin, pseudo_time()});
+  run_.add_impact(taken, taken.size() < jumps.size());
   return true;
 }
 
@@ -126,7 +188,8 @@ void LocatedSolver<Real>::on_step(const Segment<Real>& segment) {
   Segment<Real> shown = segment;
   const auto width = static_cast<std::ptrdiff_t>(segment.degree + 1);
   auto& all = shown.coefficients;  // the depths p lie between the states and the clock
-  all.erase(all.begin() + static_cast<std::ptrdiff_t>(model_.size()) * width, all.end() - width);
+  all.erase(all.begin() + static_cast<std::ptrdiff_t>(model_->shown_size()) * width,
+            all.end() - width);
   shown.start_time += is_frozen_ ? phase_begin_ : lead_.value();
   run_.solution.pseudo->path.add(shown);
 }
@@ -135,9 +198,10 @@ template <class Real>
 BasicSolution<Real> solve_with_switches(const Model& model, const FrozenSystem& system,
                                         const Precision<Real>& precision,
                                         const RunSettings& settings) {
-  if (system.auxiliary == "impulse")
-    return solve_under_impulses(model, system, precision, settings);
-  return LocatedSolver<Real>(model, system, precision).solve(settings);
+  if (system.auxiliary != "impulse")
+    return LocatedSolver<Real>(model, system, precision).solve(settings);
+  const Model held = with_held_states(model);
+  return solve_under_impulses(held, with_resets_apart(held, system), precision, settings);
 }
 
 #define CAROM_INSTANTIATE(Real)                                                       \

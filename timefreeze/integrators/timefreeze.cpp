@@ -37,7 +37,8 @@ double measured_frozen_time(const Model& model, double k, const std::vector<Impa
 template <class Real>
 BasicSolution<Real> solve_located(const Model& model, const Options& options,
                                   const Precision<Real>& working) {
-  const FrozenSystem system = freeze(model, {options.k, options.auxiliary});
+  const FrozenSystem system =
+      freeze(model, {.k = options.k, .auxiliary = options.auxiliary, .resets_apart = true});
   const auto precision = precision_with(working, Engine::taylor, options.tolerance);
   return solve_with_switches(model, system, precision, options.run);
 }
