@@ -134,7 +134,7 @@ ExitCode simulate(const Arguments& arguments) {
   // A run that was interrupted before its first step is not worth earlier results.
   if (solution.status != Status::interrupted || solution.steps > 0)
     save(arguments, folder, compare::save_simulation, simulation);
-  return ending(solution.message);
+  return solution.succeeded() ? ended_well : ending(solution.message);
 }
 
 ExitCode study(const Arguments& arguments) {

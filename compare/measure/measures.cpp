@@ -82,7 +82,8 @@ ImpactMatch match_impacts(const std::vector<Impact>& truth, const std::vector<Im
 
 double free_reach(const Model& model) {
   std::vector<double> rates(model.size());
-  Evaluator<double>(model->flow()).run(model.initial_state(), 0, rates);
+  Evaluator<double>(in_mode(model->flow(), static_cast<double>(model->start_mode)))
+      .run(model.initial_state(), 0, rates);
   return model.duration() * distance(rates, std::vector<double>(rates.size()), Norm::two);
 }
 

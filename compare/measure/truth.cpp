@@ -25,7 +25,7 @@ std::optional<double> find_working_end_time(const Model& model, double reached,
         read_formatted(fmt::format("{:.2g}", std::floor(share * reached / grid) * grid));
     const Solution shorter = reference::solve(with_duration(model, elapsed), {.run = settings});
     stop_if_interrupted(shorter);
-    if (shorter.completed()) return (model->start_time + elapsed).value();
+    if (shorter.succeeded()) return (model->start_time + elapsed).value();
   }
   return std::nullopt;
 }
@@ -55,12 +55,13 @@ Truth find_truth(const Model& model, Norm norm, const RunSettings& settings,
   for (const std::string& warning : solution.warnings) {
     truth.warnings.push_back("reference: " + warning);
   }
+  for (std::string& warning : idle_events(model)) truth.warnings.push_back(std::move(warning));
   truth.scale = scale_of(solution.trajectory, norm);
   if (const double reach = model->has_lasting_contact ? free_reach(model) : 0;
       truth.scale.size < Precision<double>().epsilon * reach) {
     truth.scale.size = reach;
   }
-  if (!solution.completed()) {
+  if (!solution.succeeded()) {
     truth.working_end_time = find_working_end_time(model, solution.elapsed, settings);
     truth.problem = fmt::format(
         "the reference ends early, as {}: {}. {}", name_of(solution.status), solution.message,
@@ -83,6 +84,13 @@ Truth find_truth(const Model& model, Norm norm, const RunSettings& settings,
   }
   warn_of_impact_near_end(model, truth);
   return truth;
+}
+
+std::optional<std::string> difference_in_ending(const Solution& truth, const Solution& other) {
+  const bool is_same = truth.completed() || truth.message == other.message;
+  if (truth.status == other.status && is_same) return std::nullopt;
+  if (truth.completed()) return "no event stops the reference, so it ends at another time";
+  return fmt::format("the reference ends otherwise, at t = {:.15g}: {}", truth.time, truth.message);
 }
 
 }  // namespace carom::compare

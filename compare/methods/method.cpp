@@ -84,7 +84,7 @@ std::vector<Solution> solve_all(const Method& method, const std::vector<Job>& jo
   solutions.reserve(jobs.size());
   for (const Job& job : jobs) {
     const Solution& solution = solutions.emplace_back(method.solve(*job.model, job.options));
-    if (!solution.completed() || solution.state.size() == job.model->size()) continue;
+    if (!solution.succeeded() || solution.state.size() == job.model->size()) continue;
     throw InputError(fmt::format("the method '{}' returned {}, but the model has {}", method.name,
                                  counted(solution.state.size(), "state"), job.model->size()));
   }

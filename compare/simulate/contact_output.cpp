@@ -1,5 +1,7 @@
 #include "compare/simulate/contact_output.hpp"
 
+#include <map>
+
 #include "lib/model/equations.hpp"
 
 namespace carom::compare {
@@ -30,14 +32,24 @@ Reported part_of_force(const Simulation& simulation, std::size_t force, std::siz
 
 }  // namespace
 
-Json events_json(const Simulation& simulation) {
-  Json json = Json::array();
-  for (const Event& event : simulation.solution().events) {
-    json.push_back({{"time", time_of_event(simulation, json.size()).json()},
-                    {"kind", name_of(event.kind)},
-                    {"name", event.name}});
+void append_events_json(const Simulation& simulation, std::string& text) {
+  const std::vector<Event>& events = simulation.solution().events;
+  std::map<std::string_view, std::string> literals;
+  const auto literal = [&](std::string_view word) -> const std::string& {
+    const auto [place, is_new] = literals.try_emplace(word);
+    if (is_new) place->second = Json(word).dump(-1, ' ', false, Json::error_handler_t::replace);
+    return place->second;
+  };
+  text += '[';
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    text.append(i == 0 ? "\n" : ",\n").append("  {\n   \"time\": ");
+    text.append(time_of_event(simulation, i).json().dump());
+    text.append(",\n   \"kind\": ").append(literal(name_of(events[i].kind)));
+    text.append(",\n   \"name\": ").append(literal(events[i].name));
+    if (!events[i].mode.empty()) text.append(",\n   \"mode\": ").append(literal(events[i].mode));
+    text += "\n  }";
   }
-  return json;
+  text += events.empty() ? "]" : "\n ]";
 }
 
 Json forces_json(const Simulation& simulation) {
@@ -56,15 +68,19 @@ Json forces_json(const Simulation& simulation) {
 }
 
 Table event_table(const Simulation& simulation, std::size_t ends) {
+  const Model& model = simulation.model;
   Table table{{"event", "t", "contact"}};
+  if (!model->events.empty()) table.header = {"kind", "t", "name"};
+  if (!model->modes.empty()) table.header.emplace_back("mode");
   const std::vector<Event>& events = simulation.solution().events;
   for (std::size_t i = 0; i < events.size(); ++i) {
     if (ends > 0 && i == ends && events.size() > 2 * ends) {
-      table.rows.push_back({"...", "", ""});
+      table.rows.emplace_back(table.header.size()).front() = "...";
       i = events.size() - ends;
     }
     table.rows.push_back({std::string(name_of(events[i].kind)), time_of_event(simulation, i).cell(),
-                          events[i].name});
+                          events[i].name, events[i].mode});
+    table.rows.back().resize(table.header.size());
   }
   return table;
 }

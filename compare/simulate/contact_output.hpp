@@ -4,11 +4,13 @@
 #include "compare/output/json.hpp"
 #include "compare/output/table.hpp"
 
-// What a simulation reports of its lasting contacts, with all the digits that it has.
+// What a simulation reports of its events and its lasting contacts, with all the digits that it
+// has.
 namespace carom::compare {
 
-/// [{time, kind, name}]
-Json events_json(const Simulation& simulation);
+/// Appends [{time, kind, name, mode}], laid out as a value of the outermost object. It is written
+/// as text, since a tree of a million events would take several times the memory and the time.
+void append_events_json(const Simulation& simulation, std::string& text);
 
 /// {contact: {normal, friction, unique}}. `friction` is null, a number, or a list of two.
 Json forces_json(const Simulation& simulation);

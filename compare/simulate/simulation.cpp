@@ -37,7 +37,8 @@ bool never_leaves_contact(const Solution& truth) {
 Solution solve_as_far_as(const Solution& truth, const Model& model, const Method& method,
                          MethodOptions options) {
   if (truth.elapsed == 0) options.run.max_steps = 0;
-  options.run.max_impacts = std::min(options.run.max_impacts, truth.impact_count + 100);
+  options.run.max_impacts =
+      std::min(options.run.max_impacts, std::max(truth.impact_count, truth.event_count) + 100);
   Solution solution =
       method.solve(truth.elapsed > 0 ? with_duration(model, truth.elapsed) : model, options);
   if (solution.status == Status::non_finite || solution.status == Status::interrupted)
@@ -86,22 +87,36 @@ std::optional<std::string> difference_in_impacts(const Model& model, const Solut
       counted(expected, "impact"), found);
 }
 
+/// The ending, the number of events and the final mode, where they are not the reference's.
+void warn_of_other_events(const Solution& truth, Solution& solution) {
+  if (auto difference = difference_in_ending(truth, solution))
+    solution.warnings.push_back(std::move(*difference));
+  if (solution.event_count != truth.event_count) {
+    solution.warnings.push_back(fmt::format("the reference finds {}, not {}",
+                                            counted(truth.event_count, "event"),
+                                            solution.event_count));
+  }
+  if (solution.mode != truth.mode)
+    solution.warnings.push_back(fmt::format("the reference ends in the mode '{}'", truth.mode));
+}
+
 /// No method but the reference can tell by itself that it has lost an impact or a digit.
 void check_against(const Solution& truth, const Model& model, Simulation& simulation) {
   Solution& solution = simulation.result.rounded;
   std::vector<std::string>& warnings = solution.warnings;
-  if (!truth.completed()) {
+  if (!truth.succeeded()) {
     if (solution.status == truth.status) return;
     warnings.push_back(fmt::format("the reference ends as {}, so this result is unchecked: {}",
                                    name_of(truth.status), truth.message));
     return;
   }
-  if (!solution.completed()) {
+  if (!solution.succeeded()) {
     warnings.emplace_back("the reference solves this model to its end");
     return;
   }
   if (auto difference = difference_in_impacts(model, truth, solution))
     warnings.push_back(std::move(*difference));
+  warn_of_other_events(truth, solution);
   const bool is_flagged = std::ranges::any_of(truth.impacts, &Impact::coupled);
   const bool follows_routh = is_flagged && solution.auxiliary == "impulse";
   if (is_flagged && !follows_routh && solution.k && !solution.tolerance) {
@@ -172,6 +187,7 @@ Simulation simulate(const Model& model, const Method& method, const MethodOption
   const bool was_interrupted = solution.status == Status::interrupted;
   if (truth && !was_interrupted) check_against(*truth, model, simulation);
   warn_of_unused(method, options, solution);
+  for (std::string& warning : idle_events(model)) solution.warnings.push_back(std::move(warning));
   if (options.run.backend == Backend::native && !was_interrupted &&
       solution.backend == "interpreter" && std::ranges::none_of(solution.warnings, [](auto& text) {
         return text.starts_with("the interpreter ran");

@@ -5,6 +5,7 @@
 #include "compare/output/output_folder.hpp"
 #include "compare/output/path_figures.hpp"
 #include "compare/simulate/contact_output.hpp"
+#include "lib/model/held_states.hpp"
 
 namespace carom::compare {
 namespace {
@@ -97,12 +98,22 @@ std::string headline(const Simulation& simulation) {
   if (solution.k) text += ", k = " + compact(*solution.k);
   if (!solution.auxiliary.empty()) text += fmt::format(", {} field", solution.auxiliary);
   if (solution.step) text += ", step " + compact(*solution.step);
-  text += fmt::format(": {}, with {} and {}", name_of(solution.status),
-                      counted(solution.impact_count, "impact"),
+  text += fmt::format(": {}", name_of(solution.status));
+  if (!solution.mode.empty()) text += fmt::format(" in the mode '{}'", printable(solution.mode));
+  const Model& model = simulation.model;
+  std::vector<std::string> counts;
+  if (model->events.empty() || !model->contacts.empty())
+    counts.push_back(counted(solution.impact_count, "impact"));
+  if (!model->events.empty()) counts.push_back(counted(solution.event_count, "event"));
+  text += fmt::format(", with {} and {}", fmt::join(counts, ", "),
                       counted(solution.evaluations, "evaluation"));
   if (solution.error_estimate)
     text += fmt::format("; error about {:.0e}", *solution.error_estimate);
   return text;
+}
+
+std::string stop_sentence(const Solution& solution) {
+  return fmt::format("At t = {:.15g}, {}.", solution.time, printable(solution.message));
 }
 
 Report simulation_report(const Simulation& simulation) {
@@ -115,14 +126,16 @@ Report simulation_report(const Simulation& simulation) {
       {"trajectory.csv", to_csv(path_table(model, solution.trajectory, model.state_names()))},
       {"impacts.csv", to_csv(impact_table(simulation, 0))}};
   std::vector<std::string> warnings = solution.warnings;
-  if (!solution.completed()) warnings.insert(warnings.begin(), solution.message);
+  if (!solution.succeeded()) warnings.insert(warnings.begin(), solution.message);
   report.add(Report::List{warnings, true});
+  if (solution.status == Status::stopped) report.add(Report::Paragraph{stop_sentence(solution)});
   report.add(trajectory_figure(simulation.model, solution));
   report.add(Report::Heading{"Final state"});
   report.add(state_table(simulation, most_rows));
   if (!solution.forces.empty()) report.add(force_table(simulation, most_rows));
-  report.add(Report::Folded{"Impacts", impact_table(simulation, most_rows / 2)});
-  if (simulation.model.has_lasting_contact()) {
+  if (model->events.empty() || !model->contacts.empty())
+    report.add(Report::Folded{"Impacts", impact_table(simulation, most_rows / 2)});
+  if (model.has_lasting_contact() || !model->events.empty()) {
     report.files.emplace_back("events.csv", to_csv(event_table(simulation, 0)));
     report.add(Report::Folded{"Events", event_table(simulation, most_rows / 2)});
   }
@@ -163,9 +176,20 @@ std::string simulation_json(const Simulation& simulation) {
   }
   if (solution.pseudo) json["pseudo_time"] = solution.pseudo->final_pseudo_time;
   with_digits(simulation, [&](const auto& source) { add_numbers(simulation, source, json); });
-  json["events"] = events_json(simulation);
+  if (is_hybrid(simulation.model)) {
+    json["mode"] = solution.mode.empty() ? Json() : Json(solution.mode);
+    json["event_count"] = solution.event_count;
+  }
+  json["events"] = Json::array();
   json["forces"] = forces_json(simulation);
-  return to_string(json);
+  // No string has a line break in it, so this is the key of the outermost object.
+  constexpr std::string_view key = "\n \"events\": ";
+  const std::string frame = to_string(json);
+  const std::size_t value = frame.rfind(key) + key.size();
+  std::string text = frame.substr(0, value);
+  append_events_json(simulation, text);
+  text.append(frame, frame.find(',', value));
+  return text;
 }
 
 std::string simulation_summary(const Simulation& simulation) {
@@ -181,6 +205,8 @@ std::string simulation_summary(const Simulation& simulation) {
     text += '\n' + to_text(event_table(simulation, impacts_at_each_end));
   if (!simulation.solution().forces.empty())
     text += '\n' + to_text(force_table(simulation, most_states));
+  if (simulation.solution().status == Status::stopped)
+    text += '\n' + stop_sentence(simulation.solution()) + '\n';
   return text;
 }
 

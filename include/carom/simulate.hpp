@@ -26,14 +26,14 @@ struct Simulation {
 Simulation simulate(const Model& model, const Method& method, const MethodOptions& options = {},
                     std::optional<int> digits = std::nullopt);
 
-/// For a terminal: the status, the final state, and the first and last impacts.
+/// For a terminal: the status, the final state, and the first and last impacts and events.
 std::string simulation_summary(const Simulation& simulation);
 
 std::string simulation_json(const Simulation& simulation);
 
 /// Writes results.json, trajectory.csv, impacts.csv, a figure and report.html, and returns as
-/// `save_study` does. Lasting contact adds events.csv and forces.csv. The path and the forces
-/// are in them only if the run had Keep::trajectory.
+/// `save_study` does. A model's events add events.csv, and lasting contact adds that and
+/// forces.csv. The path and the forces are in them only if the run had Keep::trajectory.
 std::vector<std::string> save_simulation(const Simulation& simulation,
                                          const std::filesystem::path& folder);
 
