@@ -151,8 +151,10 @@ std::vector<Real> SurfaceMonitor<Real>::noise_of_bends(const Position<Real>& pos
                                                        std::size_t surface) {
   const Range* gap = ranges_.series(position, surface, time_scale_);
   std::vector<Real> noise(2, Real(0));
-  for (std::size_t k = 2;
-       k <= GuardRanges<Real>::highest_derivative && is_defined(gap[k]) && !excludes_zero(gap[k]);
+  // On a kink of the flow, the last coefficient that has a range spans both sides. That is no
+  // noise.
+  for (std::size_t k = 2; k < GuardRanges<Real>::highest_derivative && is_defined(gap[k + 1]) &&
+                          !excludes_zero(gap[k]);
        ++k)
     noise.push_back(2 * radius(gap[k]));
   return noise;
