@@ -28,7 +28,7 @@ Flight<Real>::Flight(Regime regime, Engine engine, const Precision<Real>& precis
     : regime_(std::move(regime)),
       surfaces_(surfaces_of(regime_)),
       precision_(precision),
-      flow_({values_of(regime_.rates), precision, regime_.position_count}, engine),
+      flow_({values_of(regime_.rates), precision, regime_.position_count, regime_.slides}, engine),
       monitor_(pruned(values_of(regime_.rates)), pruned(values_of(surfaces_)), precision,
                regime_.rates_cancel, regime_.signals.size()),
       searches_(surfaces_.size()),

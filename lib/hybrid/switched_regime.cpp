@@ -169,6 +169,7 @@ Regime with_signals(Regime regime, const Model& model, std::size_t mode, bool sl
   }
   if (held.mode) enter_mode(regime, model, *held.mode, mode);
   if (slides) Sliding(regime, held).add();
+  regime.slides = slides;
   regime.rates_cancel = true;
   return regime;
 }
