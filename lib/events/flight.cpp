@@ -51,6 +51,7 @@ template <class Real>
 void Flight<Real>::restart() {
   scale_ = {};
   last_duration_ = 0;
+  grazes_.clear();
   monitor_.restart();
 }
 
@@ -123,7 +124,9 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
   Nudges<Real> nudges;
   bool continues = false;
   for (int stalled = 0; stalled < most_stalled_steps;) {
-    if (const auto arrival = read(position, end)) return *arrival;
+    const std::optional<Arrival> arrival = read(position, end);
+    if (!grazes_.empty()) note_grazes(account.remarks, watcher);
+    if (arrival) return *arrival;
     if (const auto guard = nudges.hopeless(monitor_.touches())) {
       monitor_.declare_pressed(*guard);
       note_touched_guards();
@@ -182,7 +185,7 @@ std::optional<Arrival> Flight<Real>::read(const Position<Real>& position, const 
   } else {
     context_.watches = watches_;
     monitor_.read(position, context_);
-    if (!context_.after_jump) read_kinks();
+    if (!context_.after_jump) read_kinks(position);
   }
   note_touched_guards();
   for (std::size_t i = 0; i < position.state.size(); ++i) {
@@ -197,10 +200,15 @@ std::optional<Arrival> Flight<Real>::read(const Position<Real>& position, const 
 }
 
 /// On a kink a guard's rate is that of either side. The step that led there shows which it was.
+/// A signal that has come to where its rate ends, as h has under -sqrt(h), has arrived at any
+/// speed.
 template <class Real>
-void Flight<Real>::read_kinks() {
+void Flight<Real>::read_kinks(const Position<Real>& position) {
   for (std::size_t i = 0; i < monitor_.touches().size(); ++i) {
     const Touch<Real>& touch = monitor_.touches()[i];
+    if (touch.surface < regime_.signals.size() && touch.motion == Motion::resting &&
+        crossings_[touch.surface].opened && monitor_.is_at_edge(position, touch.surface))
+      monitor_.declare_approaching(i, 0);
     const bool is_unclear = touch.motion == Motion::on_kink || touch.motion == Motion::leaving;
     if (!is_unclear || !crossings_[touch.surface].opened) continue;
     if (const auto rate = search_of(touch.surface).rate_of_arrival(segment_, segment_.length))
@@ -247,19 +255,42 @@ typename Flight<Real>::Stop Flight<Real>::search(const Position<Real>& position,
 
 /// Only those on the part of the segment that is used.
 template <class Real>
-void Flight<Real>::note_doubts(Remarks& remarks, const Watcher<Real>& watcher) const {
+void Flight<Real>::note_doubts(Remarks& remarks, const Watcher<Real>& watcher) {
   for (std::size_t i = 0; i < crossings_.size(); ++i) {
     const auto note = [&](Remarks::Kind kind, const Real& s) {
       remarks.add(kind, surfaces_[i].origin, [&] { return watcher.when(segment_.time(s)); });
     };
     const Crossing<Real>& found = crossings_[i];
-    const std::size_t signals = regime_.signals.size();
-    if (found.graze && *found.graze <= segment_.length && watch(i) == Watch::plain &&
-        (i < signals || !watcher.expects_graze(i - signals, segment_.time(*found.graze))))
-      note(Remarks::graze, *found.graze);
+    if (found.graze && *found.graze <= segment_.length && watch(i) == Watch::plain) {
+      const Real time = segment_.time(*found.graze);
+      if (i < regime_.signals.size()) {
+        grazes_.emplace_back(i, time);
+      } else if (!watcher.expects_graze(i - regime_.signals.size(), time)) {
+        note(Remarks::graze, *found.graze);
+      }
+    }
     if (found.unbounded && *found.unbounded < segment_.length)
       note(Remarks::unbounded, *found.unbounded);
   }
+}
+
+/// A signal that stops the leg within the rounding of its graze leaves no doubt that it got there.
+template <class Real>
+void Flight<Real>::note_grazes(Remarks& remarks, const Watcher<Real>& watcher) {
+  using std::sqrt;
+  constexpr int widest_graze = 16;  // it lasts for about the root of a rounding
+  const Real end = segment_.time(segment_.length);
+  for (const auto& graze : grazes_) {
+    const bool has_arrived =
+        end - graze.second <= widest_graze * sqrt(precision_.rounding()) * scale_.whole &&
+        std::ranges::any_of(signal_touches(), [&](const Touch<Real>& touch) {
+          return touch.surface == graze.first && stops_a_leg(touch.motion);
+        });
+    if (!has_arrived)
+      remarks.add(Remarks::graze, surfaces_[graze.first].origin,
+                  [&] { return watcher.when(graze.second); });
+  }
+  grazes_.clear();
 }
 
 /// A nudge does not make the state any better known, however small its own terms are.

@@ -77,14 +77,15 @@ class Flight {
   Arrival follow(const Real& end, Position<Real>& position, Account& account,
                  Watcher<Real>& watcher);
   std::optional<Arrival> read(const Position<Real>& position, const Real& end);
-  void read_kinks();
+  void read_kinks(const Position<Real>& position);
   void note_touched_guards();
   Watch watch(std::size_t surface) const {
     return watch_of(surface, regime_.signals.size(), watches_);
   }
   Stop search(const Position<Real>& position, bool is_nudge);
   CrossingSearch<Real>& search_of(std::size_t guard);
-  void note_doubts(Remarks& remarks, const Watcher<Real>& watcher) const;
+  void note_doubts(Remarks& remarks, const Watcher<Real>& watcher);
+  void note_grazes(Remarks& remarks, const Watcher<Real>& watcher);
   void advance(Position<Real>& position, const Real& end, bool is_nudge);
   Arrival fail(std::string cause);
   Arrival fail_in_rates(const Position<Real>& position);
@@ -114,6 +115,7 @@ class Flight {
   Segment<Real> segment_;
   std::span<const PolynomialPoint<Real>> ends_;  // of the segment; empty if they are not known
   std::vector<Crossing<Real>> crossings_;
+  std::vector<std::pair<std::size_t, Real>> grazes_;  // of signals, and their times
 };
 
 }  // namespace carom

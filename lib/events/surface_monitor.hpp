@@ -89,6 +89,11 @@ class SurfaceMonitor {
   /// The sign of the first derivative of the gap that has one.
   int heading(const Position<Real>& position, std::size_t surface);
 
+  /// Whether the gap's rate has a value here, but none a rounding further on.
+  bool is_at_edge(const Position<Real>& position, std::size_t surface) {
+    return !is_defined(ranges_.fresh(surface).rate) && is_defined(reading(position, surface).rate);
+  }
+
   /// The touched surfaces, in ascending order.
   const std::vector<Touch<Real>>& touches() const { return touches_; }
   /// A surface whose gap was NaN in the last reading.
