@@ -240,6 +240,17 @@ std::vector<Expression> in_elapsed_time(const std::vector<Expression>& roots,
   const auto offset_of = [&](const Expression& a) {
     return a.is_constant() ? a : lines.at(a->identity()).offset;
   };
+  // The floor of a line is a large whole number and a small floor. Kept apart, they let the large
+  // parts of mod(t, period) cancel at 128 digits.
+  struct Stairs {
+    Expression node, large, small;  // node = large + small
+  };
+  std::unordered_map<const void*, Stairs> stairs;
+  const auto split = [&](const Expression& large, const Expression& small) {
+    Expression node = large + small;
+    stairs.insert({node->identity(), {node, large, small}});
+    return node;
+  };
   // In w t + c x with c = 0, the second term would keep the phase from being reduced.
   const auto beside = [&](const Expression& a, const Expression& other) {
     const bool may_vanish = a->has_live_zero && !is_line(a) && lines.contains(other->identity());
@@ -252,9 +263,21 @@ std::vector<Expression> in_elapsed_time(const std::vector<Expression>& roots,
     const Expression a = beside(left, right);
     const Expression b = beside(right, left);
     Expression plain = rebuilt(node, a, b);
+    if (const auto steps = stairs.find(b->identity()); steps != stairs.end() && is_line(a)) {
+      const Stairs parts = steps->second;
+      if (operation == Operation::multiply && a.is_constant())
+        return split(a * parts.large, a * parts.small);
+      if (operation == Operation::subtract)
+        return line(rate_along(a, {}), offset_of(a) - parts.large) - parts.small;
+    }
     if (arity(operation) == 0 || plain.is_constant() || !is_line(a) || !is_line(b)) return plain;
     if (keeps_linear(operation, a, b)) {
       return line(rate_along(plain, {}), graph::apply(operation, offset_of(a), offset_of(b)));
+    }
+    if (operation == Operation::floor) {
+      const Line argument = lines.at(a->identity());
+      const Expression whole = floor(argument.offset);
+      return split(whole, floor(line(argument.slope, argument.offset - whole)));
     }
     if (operation == Operation::sin || operation == Operation::cos || operation == Operation::tan) {
       const Line argument = lines.at(a->identity());

@@ -62,7 +62,8 @@ std::vector<Expression> rates_along(const std::vector<Expression>& expressions,
 Expression size_of_terms(const Expression& expression, const std::vector<Expression>& origin = {});
 
 /// The same formulas in the time elapsed since `start_time`. Linear functions of the time and the
-/// phases of sines are worked out at 128 digits, so a late clock costs no accuracy in them.
+/// phases of sines and of mod are worked out at 128 digits, so a late clock costs no accuracy in
+/// them.
 std::vector<Expression> in_elapsed_time(const std::vector<Expression>& roots,
                                         const Expression& start_time);
 
