@@ -16,11 +16,10 @@ class CornerSides {
   CornerSides(const SupportedSystem& system, const Precision<Real>& precision)
       : system_(system), rounding_(precision.rounding()), ranges_(system.corners.size()) {}
 
-  /// Those of the flow and of these contacts. Within rounding of a corner, its side stays as it is.
+  /// Those of these contacts. Within rounding of a corner, its side stays as it is.
   void choose(const Pattern<Real>& pattern, Position<Real>& position) {
     if (system_.corners.empty()) return;
     box_ = noise_box(position);
-    for (const std::size_t corner : system_.flow_corners) choose_one(corner, position);
     for (const Hold<Real>& hold : pattern) {
       for (const std::size_t corner : system_.supports[hold.contact].corners)
         choose_one(corner, position);

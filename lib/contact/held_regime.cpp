@@ -78,9 +78,7 @@ Expression spare(const Expression& most, const Expression& used) {
 class HeldFlow {
  public:
   HeldFlow(const SupportedSystem& system, const RegimeKey& key)
-      : system_(system),
-        pattern_(pattern_of(system, key)),
-        rates_(key.empty() ? values_of(system.flight.rates) : system.held_rates) {
+      : system_(system), pattern_(pattern_of(system, key)), rates_(values_of(system.flight.rates)) {
     std::vector<Expression> drifts;
     for (const Hold<Expression>& hold : pattern_) {
       const Support& support = system.supports[hold.contact];
@@ -223,14 +221,11 @@ RegimeKey key_of(const SupportedSystem& system, const Pattern<Real>& pattern) {
 std::vector<GuardRole> roles_of(const SupportedSystem& system, const RegimeKey& key) {
   std::vector<GuardRole> plain, dear;
   const Pattern<Expression> pattern = pattern_of(system, key);
-  const auto add_corners = [&](std::size_t contact, const std::vector<std::size_t>& corners) {
-    for (const std::size_t corner : corners) plain.push_back({contact, Role::corner, 1, corner});
-  };
-  if (!pattern.empty()) add_corners(pattern.front().contact, system.flow_corners);
   auto closed = pattern.begin();
   for (std::size_t contact = 0; contact < system.supports.size(); ++contact) {
     if (closed != pattern.end() && closed->contact == contact) {
-      add_corners(contact, system.supports[contact].corners);
+      for (const std::size_t corner : system.supports[contact].corners)
+        plain.push_back({contact, Role::corner, 1, corner});
       add_roles(*closed++, system.supports[contact].tangents(), plain, dear);
     } else {
       plain.push_back({contact, Role::gap});

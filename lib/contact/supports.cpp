@@ -56,14 +56,9 @@ std::vector<Expression*> formulas_of(Support& support) {
 }  // namespace
 
 SupportedSystem::SupportedSystem(Regime open, std::vector<Support> contacts, Corners treatment)
-    : flight(std::move(open)), supports(std::move(contacts)), held_rates(values_of(flight.rates)) {
+    : flight(std::move(open)), supports(std::move(contacts)) {
   flight.rates_cancel = true;
-  // Where the flow only has a kink, so do the forces, and its own steps see to that.
-  if (treatment == Corners::guarded && smooth_form(held_rates).has_jumps) {
-    std::vector<Expression*> rates;
-    for (Expression& rate : held_rates) rates.push_back(&rate);
-    flow_corners = add_corners(rates, "the forces", *this);
-  }
+  const std::vector<Expression> rates = values_of(flight.rates);
   const std::size_t count = flight.position_count;
   for (Support& support : supports) {
     support.held_gap = support.gap.value;
@@ -72,13 +67,12 @@ SupportedSystem::SupportedSystem(Regime open, std::vector<Support> contacts, Cor
     for (const Lever& lever : support.levers) {
       SparseVector& slope = support.slopes.emplace_back(gradient(lever.speed));
       std::erase_if(slope, [&](const Entry& entry) { return entry.index / count != 1; });
-      support.drifts.push_back(rate_along(lever.speed, held_rates));
+      support.drifts.push_back(rate_along(lever.speed, rates));
     }
     if (support.tangents() < 2) continue;
     support.heading = flight.rates.size();
     flight.rates.resize(support.heading + 2, {0, "the heading of '" + support.name + "'"});
   }
-  held_rates.resize(flight.rates.size());
 }
 
 }  // namespace carom

@@ -39,7 +39,7 @@ struct Support {
   std::size_t tangents() const { return levers.size() - 1; }
 };
 
-/// A kink of a gap or a slip, or a jump of the flow. A held speed or a force can jump there, so
+/// A kink of a gap or a slip. A held speed or a force can jump there, so
 /// while a contact is closed its formulas keep to one branch, and the kink is a guard.
 struct Corner {
   Formula kink;      ///< The branch +1 is the true one where this is positive.
@@ -60,9 +60,7 @@ struct SupportedSystem {
 
   Regime flight;
   std::vector<Support> supports;
-  std::vector<Expression> held_rates;  ///< The flight's, on the present sides of `flow_corners`.
   std::vector<Corner> corners;
-  std::vector<std::size_t> flow_corners;
 };
 
 enum class Grip : std::uint8_t {
