@@ -68,6 +68,18 @@ template <class Number>
 Series<Number>::Series(const std::vector<Expression>& roots)
     : tape_(roots, Tape::Purpose::series), is_constant_(tape_.slot_count, 0) {
   for (const auto& constant : tape_.constants) is_constant_[constant.slot] = 1;
+  is_steady_ = is_constant_;
+}
+
+template <class Number>
+void Series<Number>::find_steady_slots(std::size_t size) {
+  std::vector<char> is_zero(tape_.slot_count, 0);
+  for (const auto& constant : tape_.constants)
+    is_zero[constant.slot] = constant.value.is_zero() ? 1 : 0;
+  for (const auto& [slot, variable] : tape_.inputs)
+    is_steady_[slot] = variable >= size || is_zero[tape_.outputs[variable]] != 0 ? 1 : 0;
+  for (const auto& step : tape_.instructions)
+    is_steady_[step.result] = is_steady_[step.a] != 0 && is_steady_[step.b] != 0 ? 1 : 0;
 }
 
 template <class Number>
@@ -89,6 +101,7 @@ void Series<Number>::prepare(std::size_t order) {
 template <class Number>
 void Series<Number>::run_instructions(std::size_t k) {
   for (const auto& step : tape_.instructions) {
+    if (k > 0 && is_steady_[step.result] != 0) continue;  // its coefficients stay zero
     slot(step.result)[k] =
         k == 0 ? compute(step.operation, *slot(step.a), *slot(step.b)) : coefficient(step, k);
   }
@@ -111,11 +124,11 @@ Number Series<Number>::coefficient(const Tape::Instruction& step, std::size_t k)
     case Operation::subtract: return a[k] - b[k];
     case Operation::negate: return -a[k];
     case Operation::multiply:
-      if (is_constant_[step.a] != 0) return a[0] * b[k];
-      if (is_constant_[step.b] != 0) return a[k] * b[0];
+      if (is_steady_[step.a] != 0) return a[0] * b[k];
+      if (is_steady_[step.b] != 0) return a[k] * b[0];
       return history(a, b, k) + (a[0] * b[k] + a[k] * b[0]);
     case Operation::divide:
-      if (is_constant_[step.b] != 0) return quotient(a[k], b[0]);
+      if (is_steady_[step.b] != 0) return quotient(a[k], b[0]);
       return quotient(Number(a[k] - (history(w, b, k) + w[0] * b[k])), b[0]);
     case Operation::square: return own_history(a, k) + (a[0] + a[0]) * a[k];
     case Operation::sqrt: return quotient(Number(a[k] - own_history(w, k)), Number(w[0] + w[0]));

@@ -17,6 +17,10 @@ class Series {
  public:
   explicit Series(const std::vector<Expression>& roots);
 
+  /// For a series whose first `size` roots are the rates of `expand_solution`. What it finds to
+  /// stand still, such as the side of a kink, then costs no convolution in a product.
+  void find_steady_slots(std::size_t size);
+
   /// Makes room up to `order`, and sets the time to `time + unit * s`.
   void start(std::size_t order, const Number& time, const Number& unit) {
     if (order + 2 > stride_ || revision_ != tape_.revision()) prepare(order);
@@ -48,7 +52,7 @@ class Series {
   Number chain_rule(const Tape::Instruction& step, std::size_t k);
 
   Tape tape_;
-  std::vector<char> is_constant_;
+  std::vector<char> is_constant_, is_steady_;
   std::vector<Number> coefficients_, reciprocals_;
   std::size_t stride_ = 0;
   std::uint64_t revision_ = 0;  // of the constants in the slots

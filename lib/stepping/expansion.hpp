@@ -18,7 +18,9 @@ template <class Real>
 class Expansion {
  public:
   Expansion(const std::vector<Expression>& rates, std::size_t highest_order)
-      : series_(rates), size_(rates.size()), highest_order_(highest_order) {}
+      : series_(rates), size_(rates.size()), highest_order_(highest_order) {
+    series_.find_steady_slots(size_);
+  }
 
   /// For the next run, whose expansions have this order.
   void choose(Backend backend, std::size_t order) {
