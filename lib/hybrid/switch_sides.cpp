@@ -32,11 +32,14 @@ template <class Real>
 Verdict SwitchSides<Real>::settle() {
   if (is_steered_.empty()) return {};
   Verdict verdict = place_all();
+  std::string warning;
   for (std::size_t round = 0; round < most_rounds && verdict.status == Status::completed; ++round) {
     std::size_t on_count = 0;
     bool is_any_open = false;
     for (std::size_t i = 0; i < is_steered_.size() && verdict.status == Status::completed; ++i) {
-      if (std::exchange(signals_[i].is_open, false)) verdict = choose(i);
+      if (!std::exchange(signals_[i].is_open, false)) continue;
+      verdict = choose(i);
+      if (!verdict.warning.empty()) warning = verdict.warning;
     }
     for (std::size_t i = 0; i < is_steered_.size(); ++i) {
       on_count += signals_[i].is_on && held_.signals[i].moves ? 1U : 0U;
@@ -44,6 +47,7 @@ Verdict SwitchSides<Real>::settle() {
     }
     if (!is_any_open && (on_count < 2 || !reopen_those_that_cannot_last())) break;
   }
+  verdict.warning = std::move(warning);
   return verdict;
 }
 
