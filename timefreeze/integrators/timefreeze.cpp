@@ -6,6 +6,7 @@
 
 #include "lib/base/error.hpp"
 #include "lib/base/wide.hpp"
+#include "lib/model/held_states.hpp"
 #include "lib/run/decimal.hpp"
 #include "timefreeze/fields/impulse_scale.hpp"
 #include "timefreeze/integrators/blind_run.hpp"
@@ -44,10 +45,11 @@ BasicSolution<Real> solve_located(const Model& model, const Options& options,
 }
 
 /// Whether bounces collapse can take more digits to tell than a double has. Under the impulse field
-/// a run is to go on from there, so it is repeated with more.
+/// a run is to go on from there, so it is repeated with more. So is one with events or switches.
 Solution solve_located_in_double(const Model& model, Options options) {
   Solution first = solve_located(model, options, Precision<double>());
-  if (first.status != Status::undecided || first.auxiliary != "impulse" || options.tolerance)
+  if (first.status != Status::undecided || options.tolerance ||
+      (first.auxiliary != "impulse" && !is_hybrid(model)))
     return first;
   constexpr std::size_t most_steps = 20'000;  // some seconds of software arithmetic
   options.run.max_steps = std::min(options.run.max_steps, most_steps);
