@@ -55,13 +55,18 @@ void Instants<Real>::follow_time() {
   coasts_ = 0;
 }
 
+template <class Real>
+bool Instants<Real>::is_at_a_tick() const {
+  return clocks_.next() <= run_.position.time.value() * (1 + precision_.rounding());
+}
+
 /// A crossing within rounding of a tick is at that tick.
 template <class Real>
 void Instants<Real>::take_ticks() {
   CompensatedSum<Real>& time = run_.position.time;
-  const Real last = std::min<Real>(run_.end(), time.value() * (1 + precision_.rounding()));
-  while (clocks_.next() <= last) {
-    if (time.until(clocks_.next()) > 0) time.set(clocks_.next());
+  while (is_at_a_tick()) {
+    if (const Real tick = std::min(clocks_.next(), run_.end()); time.until(tick) > 0)
+      time.set(tick);
     instant_ = time;
     firing_.note_tick(clocks_.take());
   }
@@ -107,9 +112,7 @@ bool Instants<Real>::arrive(Arrival arrival, Flight<Real>& flight, const Leg<Rea
   if (arrival == Arrival::non_finite) return leave_edge(flight, leg, is_own);
   if (arrival == Arrival::step_limit || arrival == Arrival::interrupted) return true;
   if (arrival != Arrival::end && !note_stops(flight, is_own)) return false;
-  const Real& time = run_.position.time.value();
-  is_own =
-      is_own || clocks_.next() <= std::min<Real>(run_.end(), time * (1 + precision_.rounding()));
+  is_own = is_own || is_at_a_tick();
   return true;
 }
 

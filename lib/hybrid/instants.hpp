@@ -40,6 +40,7 @@ class Instants {
 
  private:
   void follow_time();
+  bool is_at_a_tick() const;
   void take_ticks();
   bool note_stops(Flight<Real>& flight, bool& is_any);
   bool note_stop(std::size_t guard, Flight<Real>& flight);

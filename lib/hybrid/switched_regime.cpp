@@ -5,6 +5,7 @@
 
 #include "lib/base/sparse_lu.hpp"
 #include "lib/graph/calculus.hpp"
+#include "lib/graph/surfaces.hpp"
 
 namespace carom {
 namespace {
@@ -43,6 +44,42 @@ std::vector<Expression> difference(const std::vector<Expression>& formulas, cons
   result.reserve(formulas.size());
   for (const Expression& formula : formulas) result.push_back(gain_of(formula));
   return result;
+}
+
+bool is_kink(const Expression& node) {
+  const Operation operation = node->operation;
+  return operation == Operation::abs || operation == Operation::min || operation == Operation::max;
+}
+
+/// abs, min and max may have their kink on the surface of a switch, as a saturated input has on
+/// that of its anti-windup. While that slides their branches are equal, and rounding must not
+/// choose among them.
+void flatten_kinks(Regime& regime, const HeldStates& held) {
+  std::vector<Expression> surfaces, kinks, flags;
+  for (const Signal& signal : held.signals) {
+    if (!signal.slides || signal.is_floor) continue;
+    surfaces.push_back(signal.u.value);
+    flags.push_back(graph::variable(*signal.slides));
+  }
+  std::vector<Expression> rates = values_of(regime.rates);
+  for (const Expression& node : nodes_in_order(rates)) {
+    if (!is_kink(node)) continue;
+    kinks.push_back(node);
+    surfaces.push_back(node->operand(0) - node->operand(1));
+  }
+  const std::vector<Multiple> multiples = first_multiples(surfaces);
+  std::unordered_map<const void*, Expression> flag_of;
+  for (std::size_t k = 0; k < kinks.size(); ++k) {
+    const std::size_t first = multiples[flags.size() + k].first;
+    if (first < flags.size()) flag_of[kinks[k]->identity()] = flags[first];
+  }
+  if (flag_of.empty()) return;
+  rates = rewrite(rates, [&](const Expression& node, const Expression& a, const Expression& b) {
+    const auto flag = flag_of.find(node->identity());
+    if (flag == flag_of.end()) return rebuilt(node, a, b);
+    return graph::gate(flag->second, b) + graph::gate(1 - flag->second, rebuilt(node, a, b));
+  });
+  for (std::size_t i = 0; i < rates.size(); ++i) regime.rates[i].value = rates[i];
 }
 
 class Sliding {
@@ -168,7 +205,10 @@ Regime with_signals(Regime regime, const Model& model, std::size_t mode, bool sl
     regime.signals.push_back({(signal.is_floor ? 1 : 0) - u, signal.u.origin});
   }
   if (held.mode) enter_mode(regime, model, *held.mode, mode);
-  if (slides) Sliding(regime, held).add();
+  if (slides) {
+    flatten_kinks(regime, held);
+    Sliding(regime, held).add();
+  }
   regime.slides = slides;
   regime.rates_cancel = true;
   return regime;
