@@ -1,7 +1,5 @@
 #include "lib/hybrid/instants.hpp"
 
-#include "lib/hybrid/domain_edge.hpp"
-
 namespace carom {
 namespace {
 
@@ -28,7 +26,8 @@ Instants<Real>::Instants(const Model& model, ResetLaw<Real>& law, LocatedRun<Rea
       signals_(model, run.position, precision, std::move(present)),
       sides_(model, signals_, run.position),
       firing_(model, signals_, law, run, precision),
-      crowding_(model, run, precision) {}
+      crowding_(model, run, precision),
+      shifts_(model, precision) {}
 
 template <class Real>
 void Instants<Real>::restart(std::size_t mode) {
@@ -108,12 +107,28 @@ bool Instants<Real>::arrive(Arrival arrival, Flight<Real>& flight, const Leg<Rea
   follow_time();
   // With nothing watched, the flight has nothing to say of the signals.
   if (leg.is_unsettled) return true;
+  if (arrival != Arrival::non_finite) remove_drift(flight);
   signals_.arrive(flight);
-  if (arrival == Arrival::non_finite) return leave_edge(flight, leg, is_own);
+  if (arrival == Arrival::non_finite)
+    return leave_edge(flight, leg, is_own) && (is_own || crowding_.finds_none_under_way());
   if (arrival == Arrival::step_limit || arrival == Arrival::interrupted) return true;
   if (arrival != Arrival::end && !note_stops(flight, is_own)) return false;
   is_own = is_own || is_at_a_tick();
   return true;
+}
+
+/// A motion that has slid along a surface, or rested on it, is off it by the errors of its steps.
+/// Left there, it would go round the point that it should come to rest at.
+template <class Real>
+void Instants<Real>::remove_drift(Flight<Real>& flight) {
+  bool has_shifted = false;
+  for (const Touch<Real>& touch : flight.signal_touches()) {
+    const std::size_t signal = signals_.guards().role(touch.surface).signal;
+    if (!stops_a_leg(touch.motion) || !held_.signals[signal].slides) continue;
+    shifts_.shift(signal, signals_.level_of(touch.surface), false, run_.position);
+    has_shifted = true;
+  }
+  if (has_shifted) flight.monitor().look(run_.position);
 }
 
 template <class Real>
@@ -148,6 +163,7 @@ bool Instants<Real>::break_tie(Flight<Real>& flight, std::size_t guard) {
                                     held_.signals[signals_.guards().role(guard).signal].u.origin,
                                     option("digits"))});
   }
+  if (arrivals_ > 1) blur_by_the_time(flight);
   if (!is_tie) return true;
   Position<Real>& position = run_.position;
   const Real room = position.time.until(std::min(run_.end(), clocks_.next()));
@@ -157,6 +173,22 @@ bool Instants<Real>::break_tie(Flight<Real>& flight, std::size_t guard) {
   return true;
 }
 
+/// Where arrivals are lost in the rounding of the time, a state is known no better than it changes
+/// in that time. A motion that is that near to a rest then has one.
+template <class Real>
+void Instants<Real>::blur_by_the_time(const Flight<Real>& flight) {
+  using std::abs;
+  Position<Real>& position = run_.position;
+  Evaluator<Real> rates(values_of(flight.regime().rates));
+  rates.run(position.state, position.time.value());
+  const Real instant = precision_.rounding() * position.time.value();
+  for (std::size_t i = 0; i < rates.size(); ++i)
+    position.noise[i] = std::max<Real>(position.noise[i], abs(rates[i]) * instant);
+}
+
+/// A branch may have no value past its switch, as in if(h > 0, -sqrt(h), 0). No step can then cross
+/// that surface, so the run coasts onto it. And none can start a rounding behind it, so the
+/// position is put as far in front.
 template <class Real>
 bool Instants<Real>::leave_edge(Flight<Real>& flight, const Leg<Real>& leg, bool& has_left) {
   if (++arrivals_ > arrivals_in_a_tie || ++stalls_ > arrivals_in_a_tie + 2 * held_.signals.size())
@@ -164,16 +196,25 @@ bool Instants<Real>::leave_edge(Flight<Real>& flight, const Leg<Real>& leg, bool
   Position<Real>& position = run_.position;
   const Real reach = std::min<Real>(reach_of_an_edge * precision_.negligible() * leg.time_scale,
                                     position.time.until(leg.end));
-  if (const auto guard = coast_to_edge(flight, leg.watches, reach, position)) {
-    has_left = true;
+  SurfaceMonitor<Real>& monitor = flight.monitor();
+  monitor.look(position);
+  for (std::size_t guard = 0; guard < flight.regime().signals.size(); ++guard) {
+    if (leg.watches[guard] == Watch::off) continue;
+    const auto [value, rate] = monitor.reading(position, guard);
+    if (!(rate.upper() < 0 && median(value) <= -median(rate) * reach)) continue;
+    flight.coast(position, std::max<Real>(0, median(value) / -median(rate)));
+    monitor.look(position);
     follow_time();
-    return note_stop(*guard, flight);
+    has_left = true;
+    return note_stop(guard, flight);
   }
   for (const Touch<Real>& touch : flight.signal_touches()) {
-    if (signals_.guards().role(touch.surface).signal >= held_.switch_count()) continue;
-    step_off_edge(flight.regime().signals[touch.surface].value,
-                  flight.monitor().reading(position, touch.surface).value,
-                  Real(precision_.rounding() * position.time.value()), position);
+    const auto [signal, kind] = signals_.guards().role(touch.surface);
+    if (signal >= held_.switch_count() || kind >= SignalGuards::weight) continue;
+    const Real depth = norm(monitor.reading(position, touch.surface).value);
+    shifts_.shift(signal,
+                  signals_.level_of(touch.surface) + (kind == SignalGuards::above ? depth : -depth),
+                  true, position);
     has_left = true;
   }
   return true;

@@ -6,6 +6,7 @@
 #include "lib/hybrid/clocks.hpp"
 #include "lib/hybrid/crowding.hpp"
 #include "lib/hybrid/firing.hpp"
+#include "lib/hybrid/surface_shifts.hpp"
 #include "lib/hybrid/switch_sides.hpp"
 
 namespace carom {
@@ -42,9 +43,11 @@ class Instants {
   void follow_time();
   bool is_at_a_tick() const;
   void take_ticks();
+  void remove_drift(Flight<Real>& flight);
   bool note_stops(Flight<Real>& flight, bool& is_any);
   bool note_stop(std::size_t guard, Flight<Real>& flight);
   bool break_tie(Flight<Real>& flight, std::size_t guard);
+  void blur_by_the_time(const Flight<Real>& flight);
   bool leave_edge(Flight<Real>& flight, const Leg<Real>& leg, bool& has_left);
 
   const HeldStates& held_;
@@ -56,6 +59,7 @@ class Instants {
   SwitchSides<Real> sides_;
   Firing<Real> firing_;
   Crowding<Real> crowding_;
+  SurfaceShifts<Real> shifts_;
 
   CompensatedSum<Real> instant_, stall_;  // when each began
   std::size_t arrivals_ = 0;              // in the instant

@@ -58,13 +58,20 @@ void Signals<Real>::arrive(Flight<Real>& flight) {
 }
 
 template <class Real>
+Real Signals<Real>::level_of(std::size_t guard) const {
+  const auto [i, kind] = guards_.role(guard);
+  if (!held_.signals[i].is_floor) return 0;
+  return position_.state[held_.signals[i].held] + (kind == SignalGuards::above ? 0 : 1);
+}
+
+template <class Real>
 void Signals<Real>::put_on(std::size_t guard, Flight<Real>& flight) {
   const auto [i, kind] = guards_.role(guard);
   Track& track = tracks_[i];
   track.is_on = true;
   track.value = reading(i, flight).value;
+  track.level = level_of(guard);
   if (!held_.signals[i].is_floor || track.is_sliding) return;
-  track.level = position_.state[held_.signals[i].held] + (kind == SignalGuards::below ? 1 : 0);
   track.side = kind == SignalGuards::below ? -1 : 1;
 }
 

@@ -58,6 +58,9 @@ class Signals {
   int heading(std::size_t signal);
   bool has_rate(std::size_t signal) const;
 
+  /// The value of u at which a guard of its sides is zero.
+  Real level_of(std::size_t guard) const;
+
   /// Sets the held states too.
   void set_side(std::size_t signal, int side, bool is_sliding = false);
 

@@ -169,17 +169,13 @@ class Holding {
         signals[read].readers.push_back(i);
       }
       const std::vector<std::size_t> states = variables_of(signals[i].u.value);
-      signals[i].moves = contains(signals[i].u.value, Operation::time) ||
-                         std::ranges::any_of(states, [&](std::size_t j) { return is_moved(j); });
+      signals[i].moves =
+          contains(signals[i].u.value, Operation::time) ||
+          std::ranges::any_of(states, [&](std::size_t j) { return is_moved(model_, j); });
       const auto steers = [&](std::size_t state) { return is_steered(state, i); };
       if (i < held_.switch_count() && std::ranges::any_of(states, steers))
         signals[i].slides = add_state(0);
     }
-  }
-
-  /// A contact force may move a body that has no other.
-  bool is_moved(std::size_t state) const {
-    return state < 2 * model_.position_count || !model_.rates[state].value.is_zero();
   }
 
   /// Whether a switch acts on the rate of a state, perhaps by way of a contact force.

@@ -41,6 +41,11 @@ struct HeldStates {
   std::size_t switch_count() const { return signals.size() - watching_events.size(); }
 };
 
+/// Whether a state can change between jumps. A contact force may move a body that has no other.
+inline bool is_moved(const Model::Equations& model, std::size_t state) {
+  return state < 2 * model.position_count || !model.rates[state].value.is_zero();
+}
+
 /// `model` itself if it has no mode, event or switch, or has its held states already.
 ///
 /// Switches on one surface share a state, as those of sign(a - b), b > a and 2*a == 2*b do. The
