@@ -101,6 +101,7 @@ void Flight<Real>::coast(Position<Real>& position, const Real& duration) const {
 template <class Real>
 void Flight<Real>::begin(const Leg<Real>& leg, const Position<Real>& position) {
   set_time_scale(leg.time_scale);
+  if (std::exchange(has_closed_in_, false)) flow_.restart(scale_);
   watches_ = leg.watches;
   if (leg.beginning == Beginning::resume) return;
   is_far_ = false;
@@ -143,6 +144,7 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
     StepRequest<Real> request{position.state, time, longest, continues};
     if (regime_.solved_guards > 0) request.noise = position.noise;
     const Result result = flow_.step(request, segment_);
+    if (result == Result::non_finite && close_in_on_a_guard(position)) continue;
     if (result == Result::non_finite) return fail_in_rates(position);
     if (result == Result::slides) break;
     if (result == Result::stepped_without_series)
@@ -168,6 +170,30 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
   return fail(
       "a sign in an auxiliary field, or a corner of a surface, switches back and forth in no time: "
       "the motion sticks to it, and Carom slides only along the switches of rates and forces");
+}
+
+/// A state may be on its way to a pole with a guard just before it, as the voltage of an
+/// exponential neuron is. The steps then give up too soon, so once in a leg they are let go on to a
+/// far shorter one.
+template <class Real>
+bool Flight<Real>::close_in_on_a_guard(const Position<Real>& position) {
+  if (has_closed_in_) return false;
+  monitor_.look(position);
+  for (std::size_t i = 0; i < surfaces_.size(); ++i) {
+    if (watch(i) == Watch::off || !is_about_to_close(position, i)) continue;
+    TimeScale<Real> finer = scale_;
+    finer.negligible *= precision_.negligible();
+    flow_.restart(finer);
+    return has_closed_in_ = true;
+  }
+  return false;
+}
+
+template <class Real>
+bool Flight<Real>::is_about_to_close(const Position<Real>& position, std::size_t surface) {
+  constexpr int reach = 1024;  // negligible times, before the end of which the steps give up
+  const auto [value, rate] = monitor_.reading(position, surface);
+  return rate.upper() < 0 && median(value) <= -median(rate) * reach * scale_.negligible;
 }
 
 template <class Real>
@@ -240,8 +266,7 @@ typename Flight<Real>::Stop Flight<Real>::search(const Position<Real>& position,
     } else if (i >= first_screened && !is_nudge && screen_->clears(i - first_screened)) {
       crossing = {.opened = true};
     } else {
-      const Real allowance = monitor_.allowance(i, segment_.length * segment_.unit);
-      crossing = search_of(i).first(segment_, {segment_.length, first_width, allowance, ends_});
+      crossing = first_crossing(i, first_width);
     }
     is_far_ = is_far_ && crossing.is_far;
     if (crossing.opened) monitor_.end_rest(i);
@@ -251,6 +276,30 @@ typename Flight<Real>::Stop Flight<Real>::search(const Position<Real>& position,
     ends_ = {};
   }
   return stop;
+}
+
+/// How far a surface at rest may sink grows with the length of the step. A signal's crossing has a
+/// time that is reported, so it is searched again with what may have built up until then.
+template <class Real>
+Crossing<Real> Flight<Real>::first_crossing(std::size_t surface, const Real& first_width) {
+  const auto allowance = [&](const Real& s) {
+    return monitor_.allowance(surface, s * segment_.unit);
+  };
+  Real allowed = allowance(segment_.length);
+  Crossing<Real> found =
+      search_of(surface).first(segment_, {segment_.length, first_width, allowed, ends_});
+  constexpr int most_rounds = 16;  // each takes a root of the delay, or so
+  for (int round = 0; round < most_rounds && surface < regime_.signals.size(); ++round) {
+    if (found.kind != Crossing<Real>::Kind::found || found.opened ||
+        !(2 * allowance(found.after) < allowed))
+      break;
+    allowed = allowance(found.after);
+    const Crossing<Real> sooner =
+        search_of(surface).first(segment_, {found.after, first_width, allowed});
+    if (sooner.kind != Crossing<Real>::Kind::found) break;
+    found = sooner;
+  }
+  return found;
 }
 
 /// Only those on the part of the segment that is used.

@@ -60,6 +60,8 @@ class Flight {
   SurfaceMonitor<Real>& monitor() { return monitor_; }
   void set_time_scale(const Real& time_scale);
 
+  /// After the monitor has looked: whether a surface would reach zero in next to no time.
+  bool is_about_to_close(const Position<Real>& position, std::size_t surface);
   /// One Euler step, so short that its error is below rounding.
   void coast(Position<Real>& position, const Real& duration) const;
 
@@ -83,6 +85,8 @@ class Flight {
     return watch_of(surface, regime_.signals.size(), watches_);
   }
   Stop search(const Position<Real>& position, bool is_nudge);
+  Crossing<Real> first_crossing(std::size_t surface, const Real& first_width);
+  bool close_in_on_a_guard(const Position<Real>& position);
   CrossingSearch<Real>& search_of(std::size_t guard);
   void note_doubts(Remarks& remarks, const Watcher<Real>& watcher);
   void note_grazes(Remarks& remarks, const Watcher<Real>& watcher);
@@ -107,6 +111,7 @@ class Flight {
   CompensatedSum<Real> start_;
   typename SurfaceMonitor<Real>::Context context_;  // for the next reading
   bool is_far_ = false;  // the last step has shown that no guard is touched, so none need be read
+  bool has_closed_in_ = false;
   std::string failure_;
   std::span<const Watch> watches_;
   std::vector<Touch<Real>> touched_guards_;  // if there are signals

@@ -40,7 +40,7 @@ class Crowding {
       if (record.crossings.is_exhausted(time, touch.rate, touch.gap_noise, approaches, true))
         return end_at(touch.surface);
       if (approaches && touch.rate < 0 && !record.crossings.has_just_fired(time))
-        record.crossings.add_impact(time, touch.rate, touch.gap_noise);
+        record.crossings.add_impact(time, touch.rate, blur_of(touch));
     }
     return true;
   }
@@ -85,6 +85,12 @@ class Crowding {
     Accumulation<Real> crossings;
     std::size_t impacts = 0;  // the run's count of impacts, at the last
   };
+
+  /// A step over a point with no series, as sqrt(abs(x)) has at each crossing, has an error of its
+  /// own.
+  Real blur_of(const Touch<Real>& touch) const {
+    return std::max<Real>(touch.gap_noise, -touch.rate * precision_.negligible() * run_.end() / 4);
+  }
 
   const Model& model_;
   const HeldStates& held_;

@@ -11,9 +11,6 @@ constexpr int most_tie_coasts = 6;
 /// Arrivals within this many roundings of the time make no headway.
 constexpr double roundings_in_a_stall = 1 << (2 * most_tie_coasts + 4);
 
-/// Steps give up this many negligible times before the edge of a formula's domain, at most.
-constexpr int reach_of_an_edge = 1024;
-
 }  // namespace
 
 template <class Real>
@@ -194,15 +191,13 @@ bool Instants<Real>::leave_edge(Flight<Real>& flight, const Leg<Real>& leg, bool
   if (++arrivals_ > arrivals_in_a_tie || ++stalls_ > arrivals_in_a_tie + 2 * held_.signals.size())
     return true;
   Position<Real>& position = run_.position;
-  const Real reach = std::min<Real>(reach_of_an_edge * precision_.negligible() * leg.time_scale,
-                                    position.time.until(leg.end));
   SurfaceMonitor<Real>& monitor = flight.monitor();
   monitor.look(position);
   for (std::size_t guard = 0; guard < flight.regime().signals.size(); ++guard) {
-    if (leg.watches[guard] == Watch::off) continue;
+    if (leg.watches[guard] == Watch::off || !flight.is_about_to_close(position, guard)) continue;
     const auto [value, rate] = monitor.reading(position, guard);
-    if (!(rate.upper() < 0 && median(value) <= -median(rate) * reach)) continue;
-    flight.coast(position, std::max<Real>(0, median(value) / -median(rate)));
+    flight.coast(position,
+                 std::clamp<Real>(median(value) / -median(rate), 0, position.time.until(leg.end)));
     monitor.look(position);
     follow_time();
     has_left = true;
