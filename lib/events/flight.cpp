@@ -103,6 +103,7 @@ void Flight<Real>::begin(const Leg<Real>& leg, const Position<Real>& position) {
   set_time_scale(leg.time_scale);
   if (std::exchange(has_closed_in_, false)) flow_.restart(scale_);
   watches_ = leg.watches;
+  has_lost_a_signal_ = false;
   if (leg.beginning == Beginning::resume) return;
   is_far_ = false;
   if (leg.beginning == Beginning::turn) {
@@ -157,6 +158,7 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
     advance(position, end, nudge.has_value());
     if (segment_.length > 0) watcher.on_step(segment_);
     if (broken) return fail(regime_.conditions[*broken].origin);
+    has_lost_a_signal_ = stop.kind == Kind::undefined && stop.guard < regime_.signals.size();
     if (stop.kind == Kind::undefined)
       return fail(surfaces_[stop.guard].origin + " is NaN, has a pole or jumps below zero");
 

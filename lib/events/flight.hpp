@@ -67,6 +67,8 @@ class Flight {
 
   const Regime& regime() const { return regime_; }
   const std::string& failure() const { return failure_; }
+  /// Whether that is a signal which is NaN just ahead, or jumps there.
+  bool has_lost_a_signal() const { return has_lost_a_signal_; }
 
  private:
   /// The first crossing in a step, and the guard that it is of.
@@ -111,7 +113,7 @@ class Flight {
   CompensatedSum<Real> start_;
   typename SurfaceMonitor<Real>::Context context_;  // for the next reading
   bool is_far_ = false;  // the last step has shown that no guard is touched, so none need be read
-  bool has_closed_in_ = false;
+  bool has_closed_in_ = false, has_lost_a_signal_ = false;
   std::string failure_;
   std::span<const Watch> watches_;
   std::vector<Touch<Real>> touched_guards_;  // if there are signals

@@ -38,6 +38,7 @@ class Flow {
   void restart(const TimeScale<Real>& scale) {
     scale_ = scale;
     used_series_ = series_.has_value();
+    last_step_ = 0;
     if (series_) series_->restart(scale);
     if (runge_kutta_) runge_kutta_->restart(scale);
   }
@@ -48,7 +49,7 @@ class Flow {
     const Result result = step_by_series(request, segment);
     const bool had_series = std::exchange(used_series_, result == Result::stepped);
     if (result != Result::stepped_without_series) return result;
-    return step_without_series(request, !had_series, segment);
+    return step_without_series(request, !had_series && last_step_ > 0, segment);
   }
 
   /// Each state at the far end of the last segment, if the step has worked that out; else empty.

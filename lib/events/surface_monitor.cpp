@@ -80,6 +80,9 @@ void SurfaceMonitor<Real>::read_surface(std::size_t surface, const Position<Real
   const auto& [gap, rate] = reading;
   const Real closes_in_the_instant = rate.upper() < 0 ? Real(-rate.lower() * instant) : Real(0);
   if (!(gap.lower() <= closes_in_the_instant) && context.located != surface) return;
+  if (surface < signal_count_ && gap.lower() > 0 && context.located != surface &&
+      !keeps_its_rate(position, surface, instant))
+    return;
 
   Touch<Real> touch{surface, Motion::leaving, median(rate), radius(gap), gap.lower() > 0};
   const bool may_be_behind =

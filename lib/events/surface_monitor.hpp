@@ -89,6 +89,11 @@ class SurfaceMonitor {
   /// The sign of the first derivative of the gap that has one.
   int heading(const Position<Real>& position, std::size_t surface);
 
+  /// Whether the gap's rate holds for this long. That of log(x) next to zero is huge, but does not.
+  bool keeps_its_rate(const Position<Real>& position, std::size_t surface, const Real& duration) {
+    const Range* gap = ranges_.series(position, surface, time_scale_);
+    return is_defined(gap[2]) && 2 * norm(gap[2]) * (duration / time_scale_) < norm(gap[1]);
+  }
   /// Whether the gap's rate has a value here, but none a rounding further on.
   bool is_at_edge(const Position<Real>& position, std::size_t surface) {
     return !is_defined(ranges_.fresh(surface).rate) && is_defined(reading(position, surface).rate);

@@ -30,12 +30,14 @@ void Firing<Real>::restart(std::size_t mode) {
   just_reset_.reset();
   instant_ = first_instant;
   mode_ = mode;
+  has_jumped_ = false;
   if (held_.mode) run_.position.state[*held_.mode] = static_cast<double>(mode);
 }
 
 template <class Real>
 void Firing<Real>::begin_instant() {
   ++instant_;
+  has_jumped_ = false;
   due_.clear();
 }
 
@@ -82,7 +84,9 @@ void Firing<Real>::choose_side(std::size_t signal, std::size_t event) {
   // The leg has seen more than the derivatives, if they say that it stays where it was.
   const bool is_tie = track.evidence && track.evidence->side == heading;
   signals_.set_side(signal, is_tie ? track.evidence->heading : heading);
-  if (just_reset_ == event && heading != 0 && !signals_.has_rate(signal) &&
+  const bool has_rate = signals_.has_rate(signal);
+  const bool had_rate = std::exchange(records_[event].has_rate, has_rate);
+  if (just_reset_ == event && had_rate && !has_rate && heading != 0 &&
       model_->events[event].when.value().holds_on(heading)) {
     warn(event,
          "is at rest on its boundary after its reset, and is pushed on through without firing "
@@ -95,12 +99,21 @@ void Firing<Real>::note_truth(std::size_t signal, std::size_t event) {
   const auto& track = signals_[signal];
   Record& record = records_[event];
   const bool was_watched = std::exchange(record.is_watched, true);
-  const bool held =
-      std::exchange(record.holds, model_->events[event].when.value().holds_on(track.side));
-  if (instant_ == first_instant) return;
+  const graph::Comparison& when = model_->events[event].when.value();
+  const bool held = std::exchange(record.holds, when.holds_on(track.side));
+  const bool was_on = std::exchange(record.is_on, track.is_on);
   const bool is_turning = track.is_on && track.side != 0;
-  if (!record.holds) {
-    if (!track.is_on && due_.erase(event) > 0)
+  if (instant_ == first_instant) {
+    if (was_watched && !held && record.holds && !track.is_on)
+      warn(event,
+           "is made true by a reset at start_time, where no 'when' fires; add what it does to "
+           "[initial], or let the reset come a little later");
+  } else if (!record.holds) {
+    // A switch has put it on its boundary, as that of mod(t, 1) == 0 does, and it holds just there.
+    if (!has_jumped_ && was_watched && !held && track.is_recent && when.holds_on(0) &&
+        !is_dealt_with(event))
+      due_.insert(event);
+    if (has_jumped_ && (held || was_on) && !track.is_on && due_.erase(event) > 0)
       warn(event, "was due, but an event before it in the order of names made its 'when' false");
   } else if (!was_watched) {
     if (!is_turning) return;
@@ -134,6 +147,7 @@ bool Firing<Real>::fire(std::size_t event) {
   const bool acts = !rule.reset.empty() || rule.target.value_or(mode_) != mode_;
   if (acts && !run_.accept(law_.reset(event, run_.position))) return false;
   if (!rule.reset.empty()) just_reset_ = event;
+  has_jumped_ = has_jumped_ || acts;
   mode_ = rule.target.value_or(mode_);
   if (held_.mode) run_.position.state[*held_.mode] = static_cast<double>(mode_);
   run_.add_event(event, mode_);

@@ -28,6 +28,8 @@ class Firing {
   void begin_instant();
   std::size_t mode() const { return mode_; }
 
+  /// An impact has changed the state.
+  void note_jump() { has_jumped_ = true; }
   void note_tick(std::size_t event) { due_.insert(event); }
   /// For a `when` that has stopped a leg. False if it has turned true for the second time in this
   /// instant, so that the flight between is lost in rounding.
@@ -45,8 +47,9 @@ class Firing {
 
  private:
   struct Record {
-    bool holds = false, is_watched = false;  // of its `when`, as last read
-    std::size_t dealt_with_in = 0;           // the number of the instant
+    bool holds = false, is_watched = false, is_on = false,
+         has_rate = false;          // of its `when`, as last read
+    std::size_t dealt_with_in = 0;  // the number of the instant
     std::optional<InstantValues<Real>> condition;
   };
 
@@ -67,6 +70,7 @@ class Firing {
   std::set<std::pair<std::size_t, const char*>> warned_;
   std::optional<std::size_t> just_reset_;
   std::size_t instant_ = 0, mode_ = 0;
+  bool has_jumped_ = false;  // in this instant
 };
 
 }  // namespace carom

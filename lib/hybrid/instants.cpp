@@ -70,7 +70,10 @@ void Instants<Real>::take_ticks() {
 
 template <class Real>
 bool Instants<Real>::settle(Policy<Real>& policy, Leg<Real>& leg) {
-  if (leg.beginning == Beginning::jump) signals_.reopen();
+  if (leg.beginning == Beginning::jump || leg.beginning == Beginning::reset) {
+    signals_.reopen();
+    firing_.note_jump();
+  }
   const auto note_reset = [&] {
     leg.beginning = Beginning::reset;
     policy.after_reset(leg);
@@ -79,6 +82,7 @@ bool Instants<Real>::settle(Policy<Real>& policy, Leg<Real>& leg) {
   while (true) {
     signals_.has_moved_gaps = false;
     Verdict verdict = sides_.settle();
+    if (verdict.status == Status::non_finite && step_off_surfaces()) verdict = sides_.settle();
     if (signals_.has_moved_gaps && leg.beginning != Beginning::start && !leg.is_unsettled)
       note_reset();
     if (Verdict read = firing_.read(leg.is_unsettled); read.status != Status::completed)
@@ -178,19 +182,46 @@ void Instants<Real>::blur_by_the_time(const Flight<Real>& flight) {
   Position<Real>& position = run_.position;
   Evaluator<Real> rates(values_of(flight.regime().rates));
   rates.run(position.state, position.time.value());
-  const Real instant = precision_.rounding() * position.time.value();
+  const Real instant = run_.rounding_of_time();
   for (std::size_t i = 0; i < rates.size(); ++i)
     position.noise[i] = std::max<Real>(position.noise[i], abs(rates[i]) * instant);
 }
 
-/// A branch may have no value past its switch, as in if(h > 0, -sqrt(h), 0). No step can then cross
-/// that surface, so the run coasts onto it. And none can start a rounding behind it, so the
-/// position is put as far in front.
+/// A branch may have no value on its switch or behind it, as in if(x > 0, x*log(x), 0). This puts
+/// the position a rounding in front of each surface that it is leaving. False if there is none.
+template <class Real>
+bool Instants<Real>::step_off_surfaces() {
+  Flight<Real>& flight = signals_.flight();
+  blur_by_the_time(flight);
+  flight.monitor().look(run_.position);
+  bool has_moved = false;
+  for (std::size_t i = 0; i < held_.switch_count(); ++i) {
+    auto& track = signals_[i];
+    if (!track.is_on || track.is_sliding || track.side == 0) continue;
+    const std::size_t guard =
+        signals_.guards().of(i, track.side > 0 ? SignalGuards::above : SignalGuards::below);
+    const Real clearance = 2 * norm(flight.monitor().reading(run_.position, guard).value);
+    shifts_.shift(i, track.level + track.side * clearance, true, run_.position);
+    track.value += around(Real(0), 2 * clearance);
+    has_moved = true;
+  }
+  return has_moved;
+}
+
+/// For a leg that could take no step. No step can cross a surface behind which its branch has no
+/// value, or the jump of a signal such as atan2, so the run coasts there.
 template <class Real>
 bool Instants<Real>::leave_edge(Flight<Real>& flight, const Leg<Real>& leg, bool& has_left) {
   if (++arrivals_ > arrivals_in_a_tie || ++stalls_ > arrivals_in_a_tie + 2 * held_.signals.size())
     return true;
   Position<Real>& position = run_.position;
+  if (flight.has_lost_a_signal()) {
+    constexpr int roundings = 4;  // the search has stopped within one of the jump
+    flight.coast(position,
+                 std::min<Real>(roundings * run_.rounding_of_time(), position.time.until(leg.end)));
+    has_left = true;
+    return true;
+  }
   SurfaceMonitor<Real>& monitor = flight.monitor();
   monitor.look(position);
   for (std::size_t guard = 0; guard < flight.regime().signals.size(); ++guard) {
@@ -203,15 +234,7 @@ bool Instants<Real>::leave_edge(Flight<Real>& flight, const Leg<Real>& leg, bool
     has_left = true;
     return note_stop(guard, flight);
   }
-  for (const Touch<Real>& touch : flight.signal_touches()) {
-    const auto [signal, kind] = signals_.guards().role(touch.surface);
-    if (signal >= held_.switch_count() || kind >= SignalGuards::weight) continue;
-    const Real depth = norm(monitor.reading(position, touch.surface).value);
-    shifts_.shift(signal,
-                  signals_.level_of(touch.surface) + (kind == SignalGuards::above ? depth : -depth),
-                  true, position);
-    has_left = true;
-  }
+  has_left = step_off_surfaces();
   return true;
 }
 

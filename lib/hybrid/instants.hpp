@@ -48,6 +48,7 @@ class Instants {
   bool note_stop(std::size_t guard, Flight<Real>& flight);
   bool break_tie(Flight<Real>& flight, std::size_t guard);
   void blur_by_the_time(const Flight<Real>& flight);
+  bool step_off_surfaces();
   bool leave_edge(Flight<Real>& flight, const Leg<Real>& leg, bool& has_left);
 
   const HeldStates& held_;

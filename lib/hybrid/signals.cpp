@@ -110,7 +110,7 @@ void Signals<Real>::look() {
 
 template <class Real>
 bool Signals<Real>::place(std::size_t signal) {
-  using std::abs, std::isfinite, std::round;
+  using std::round;
   Track& track = tracks_[signal];
   const bool was_used = std::exchange(track.is_used, uses_[signal].upper() > 0.5);
   if (!track.is_used) {
@@ -122,12 +122,14 @@ bool Signals<Real>::place(std::size_t signal) {
   if (!is_defined(value)) return false;
   if (was_used && track.is_on && overlap(value, track.value)) return true;
 
-  const Real reach =
-      isfinite(norm(rate)) ? Real(norm(rate) * rounding_ * position_.time.value()) : Real(0);
   track.value = value;
   track.evidence.reset();
   track.level = held_.signals[signal].is_floor ? Real(round(median(value))) : Real(0);
-  track.is_on = value.lower() - reach <= track.level && track.level <= value.upper() + reach;
+  const Real instant = rounding_ * position_.time.value();
+  const Real distance = std::max<Real>(value.lower() - track.level, track.level - value.upper());
+  track.is_on = distance <= 0 || (distance <= norm(rate) * instant &&
+                                  seen_->monitor().keeps_its_rate(
+                                      position_, guards_.of(signal, SignalGuards::above), instant));
   track.is_open = track.is_recent = track.is_on;
   set_side(signal, track.is_on ? 0 : value.lower() > track.level ? 1 : -1);
   return true;
@@ -142,6 +144,14 @@ int Signals<Real>::heading(std::size_t signal) {
 template <class Real>
 bool Signals<Real>::has_rate(std::size_t signal) const {
   return excludes_zero(reading(signal, *seen_).rate);
+}
+
+template <class Real>
+bool Signals<Real>::can_slide(std::size_t signal) const {
+  const auto value = [&](SignalGuards::Kind kind) {
+    return seen_->monitor().reading(position_, guards_.of(signal, kind)).value;
+  };
+  return value(SignalGuards::attraction).lower() > 0 && is_defined(value(SignalGuards::weight));
 }
 
 template <class Real>

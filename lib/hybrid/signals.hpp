@@ -50,13 +50,15 @@ class Signals {
   /// After a jump, those that are recent must be chosen again.
   void reopen();
 
-  /// Evaluates the signals. The next three read what it has found.
+  /// Evaluates the signals. The next four read what it has found.
   void look();
   /// Puts a signal on the side of its value, or opens it. False if that is NaN.
   bool place(std::size_t signal);
   /// The sign of the first derivative of u that has one.
   int heading(std::size_t signal);
   bool has_rate(std::size_t signal) const;
+  /// For a switch that slides: whether its two sides still differ in the way that holds it.
+  bool can_slide(std::size_t signal) const;
 
   /// The value of u at which a guard of its sides is zero.
   Real level_of(std::size_t guard) const;

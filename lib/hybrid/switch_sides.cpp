@@ -51,6 +51,26 @@ Verdict SwitchSides<Real>::settle() {
   return verdict;
 }
 
+/// A sliding switch may have lost its grip, as friction does with its load. It has no weight then,
+/// and nothing can be read until it has been let go.
+template <class Real>
+void SwitchSides<Real>::look() {
+  signals_.look();
+  if (signals_.sliding_count() == 0) return;
+  std::vector<std::size_t> lost;
+  for (std::size_t i = 0; i < is_steered_.size(); ++i) {
+    if (signals_[i].is_sliding && !signals_.can_slide(i)) lost.push_back(i);
+  }
+  if (lost.empty()) return;
+  for (const std::size_t i : lost) signals_.set_side(i, 0);
+  signals_.look();
+  for (const std::size_t i : lost) {
+    signals_.set_side(i, signals_.heading(i));
+    signals_[i].is_open = signals_[i].is_recent = true;
+  }
+  signals_.look();
+}
+
 /// An outer switch is read again once an inner one has changed.
 template <class Real>
 Verdict SwitchSides<Real>::place_all() {
@@ -58,7 +78,7 @@ Verdict SwitchSides<Real>::place_all() {
   for (std::size_t pass = 0; pass <= is_steered_.size(); ++pass) {
     verdict = {};
     signals_.has_changed_dependents = false;
-    signals_.look();
+    look();
     for (std::size_t i = 0; i < is_steered_.size(); ++i) {
       if (!signals_.place(i) && verdict.status == Status::completed)
         verdict = {Status::non_finite, held_.signals[i].u.origin + " is NaN"};
@@ -77,7 +97,7 @@ int SwitchSides<Real>::heading_on(std::size_t index, int side) {
   if (signals_.has_changed_dependents) {
     place_all();
   } else {
-    signals_.look();
+    look();
   }
   return signals_.heading(index);
 }
@@ -109,7 +129,8 @@ Verdict SwitchSides<Real>::choose(std::size_t index) {
     }
   }
   evidence.reset();
-  if (verdict.status != Status::completed || !signals_.has_changed_dependents) return verdict;
+  const bool may_undo_others = signals_.has_changed_dependents || signals_.sliding_count() > 0;
+  if (verdict.status != Status::completed || !may_undo_others) return verdict;
   const Verdict placed = place_all();
   return placed.status == Status::completed ? verdict : placed;
 }

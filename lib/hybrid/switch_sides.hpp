@@ -31,6 +31,7 @@ class SwitchSides {
   Verdict settle();
 
  private:
+  void look();
   Verdict place_all();
   Verdict choose(std::size_t index);
   int heading_on(std::size_t index, int side);
