@@ -1,6 +1,7 @@
 // What lasting contact costs: for each release of a growing column, and beside a run that stops.
 #include <benchmark/benchmark.h>
 
+#include "bench/counters.hpp"
 #include "bench/known_case.hpp"
 #include "carom/reference.hpp"
 #include "tests/support/contact_models.hpp"
@@ -23,9 +24,7 @@ void column(benchmark::State& state) {
   }
   require_within(distance(solution.state, known.final_state()),
                  1e-9 * known.final_state()[count - 1], "the final state of the column");
-  state.counters["per_release"] = {
-      static_cast<double>(count),
-      benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+  state.counters["per_release"] = time_for_each(count);
 }
 
 /// The ball of the paper, for 10 s. Its impacts accumulate at 19 times the time of its first fall.

@@ -1,22 +1,15 @@
 // How cost and memory grow with the impacts, the size of the model, and the size of a study.
 #include <benchmark/benchmark.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 
+#include "bench/counters.hpp"
 #include "bench/known_case.hpp"
 #include "carom/reference.hpp"
 #include "tests/support/models.hpp"
 
 namespace carom::bench {
 namespace {
-
-/// Of the whole process so far: run a benchmark alone to read its own.
-double peak_megabytes() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / 1e3;
-}
 
 Solution time_impacts(benchmark::State& state, const Model& model) {
   reference::Solver solver(model, {.run = {.keep = Keep::final_state}});
@@ -25,8 +18,7 @@ Solution time_impacts(benchmark::State& state, const Model& model) {
   require(solution.completed(), "a run that completes, not: " + solution.message);
   const auto impacts = static_cast<double>(solution.impact_count);
   state.counters["impacts"] = impacts;
-  state.counters["per_impact"] = {
-      impacts, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+  state.counters["per_impact"] = time_for_each(solution.impact_count);
   state.counters["peak_MB"] = peak_megabytes();
   return solution;
 }

@@ -55,7 +55,7 @@ TEST_P(DocsPage, ItsCommandsRunAndPrintWhatItShows) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Manual, DocsPage,
-                         ::testing::Values("tutorial", "contact", "verification",
+                         ::testing::Values("tutorial", "contact", "events", "verification",
                                            "optimal-control"),
                          test_name);
 
@@ -67,9 +67,9 @@ TEST(Docs, TheCodeShownIsFromFilesThatAreBuiltAndRun) {
   std::string sources;
   for (const char* path :
        {"examples/own_model.cpp", "examples/own_method.cpp", "examples/CMakeLists.txt",
-        "tests/lib/model/builder_test.cpp", "tests/reference/solver_test.cpp",
-        "tests/compare/built_model_test.cpp", "tests/compare/score/score_test.cpp",
-        "tests/compare/optimize/control_test.cpp"}) {
+        "tests/lib/model/builder_test.cpp", "tests/lib/model/event_model_test.cpp",
+        "tests/reference/solver_test.cpp", "tests/compare/built_model_test.cpp",
+        "tests/compare/score/score_test.cpp", "tests/compare/optimize/control_test.cpp"}) {
     sources += squeezed(read_file(source_path(path)));
   }
   const std::vector<Fenced> blocks = blocks_of("library");

@@ -1,38 +1,15 @@
 // The models of tests/cases/contact, by both methods that locate their events. The answers come
 // from closed forms and from the independent solver in tests/oracle, and have 15 digits.
-#include <nlohmann/json.hpp>
-
 #include "carom/timefreeze.hpp"
-#include "tests/support/checks.hpp"
+#include "tests/support/known_answers.hpp"
 
 namespace carom::testing {
 namespace {
 
-std::vector<std::string> contact_case_names() {
-  std::vector<std::string> names;
-  for (const auto& entry :
-       std::filesystem::directory_iterator(source_path("tests/cases/contact"))) {
-    if (entry.path().extension() == ".json") names.push_back(entry.path().stem().string());
-  }
-  std::ranges::sort(names);
-  return names;
-}
-
 class ContactCase : public ::testing::TestWithParam<std::string> {
  protected:
-  static void expect_close(double found, const nlohmann::json& digits, double tolerance,
-                           const std::string& what) {
-    const double expected = std::stod(digits.get<std::string>());
-    EXPECT_NEAR(found, expected, tolerance * std::max(1.0, std::abs(expected))) << what;
-  }
-
   void expect_answer(const Solution& solution, double tolerance) const {
-    ASSERT_EQ(name_of(solution.status), answer["status"].get<std::string>()) << solution.message;
-    if (answer.contains("time")) expect_close(solution.time, answer["time"], tolerance, "time");
-    for (std::size_t i = 0; i < model.size(); ++i) {
-      const std::string& name = model.state_names()[i];
-      expect_close(solution.state[i], answer["state"][name], tolerance, name);
-    }
+    ASSERT_NO_FATAL_FAILURE(expect_ending(model, solution, answer, tolerance));
     if (answer.contains("events")) expect_events(solution, tolerance);
     if (!answer.contains("forces") || !solution.completed()) return;
     ASSERT_EQ(solution.forces.size(), answer["forces"].size());
@@ -61,8 +38,7 @@ class ContactCase : public ::testing::TestWithParam<std::string> {
   }
 
   Model model = load_case("contact/" + GetParam());
-  nlohmann::json answer =
-      nlohmann::json::parse(read_file(source_path("tests/cases/contact/" + GetParam() + ".json")));
+  nlohmann::json answer = answer_of("contact/" + GetParam());
 };
 
 TEST_P(ContactCase, ByTheReference) {
@@ -89,7 +65,8 @@ TEST_P(ContactCase, ByLocatedTimeFreezing) {
   expect_answer(timefreeze::solve(model, {.scheme = timefreeze::Scheme::located}), 1e-11);
 }
 
-INSTANTIATE_TEST_SUITE_P(Stored, ContactCase, ::testing::ValuesIn(contact_case_names()), test_name);
+INSTANTIATE_TEST_SUITE_P(Stored, ContactCase, ::testing::ValuesIn(names_with_answers("contact")),
+                         test_name);
 
 }  // namespace
 }  // namespace carom::testing
