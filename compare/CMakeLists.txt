@@ -51,6 +51,8 @@ add_library(carom_compare STATIC
   methods/moreau.cpp
   methods/moreau_step.cpp
   methods/spring.cpp
+  methods/step_end.cpp
+  methods/step_end_events.cpp
   methods/step_impulses.cpp
   optimize/optimization.cpp
   optimize/replay.cpp

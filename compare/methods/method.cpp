@@ -118,11 +118,16 @@ const std::vector<Method>& methods() {
        .solve = Abilities{.solve = solve_one_with_springs,
                           .solve_many = solve_with_springs,
                           .has_native_code = true},
-       .obstacle = needs_mechanics},
+       .obstacle = needs_plain_mechanics},
       {.name = "moreau",
        .summary = "Moreau-Jean time stepping, theta = 1/2",
        .solve = Abilities{solve_moreau_jean},
-       .obstacle = needs_mechanics},
+       .obstacle = needs_plain_mechanics},
+      {.name = "stepend-rk4",
+       .summary = "Classical Runge-Kutta, testing gaps and events at the end of each step",
+       .stages = 4,
+       .solve = Abilities{solve_at_step_ends},
+       .obstacle = needs_brief_contacts},
   };
   return table;
 }

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include "compare/methods/equal_step_run.hpp"
 #include "compare/methods/moreau_step.hpp"
 #include "compare/methods/rivals.hpp"
 #include "lib/base/error.hpp"
-#include "lib/base/precision.hpp"
 
 namespace carom::compare {
 namespace {
@@ -82,37 +82,19 @@ void record_impact(const Model& model, const RunSettings& settings, double time,
 }  // namespace
 
 Solution solve_moreau_jean(const Model& model, const MethodOptions& options) {
-  constexpr double default_steps = 1e5;
-  constexpr std::size_t steps_between_reports = 1 << 14;
-  if (const auto reason = needs_mechanics(model)) throw InputError(*reason);
+  if (const auto reason = needs_plain_mechanics(model)) throw InputError(*reason);
   const RunSettings& settings = options.run;
-  const double duration = model.duration();
-  const double step = options.step.value_or(duration / default_steps);
-  require_positive(step, option("step"));
-
-  MoreauJeanStep scheme(model);
   Solution solution;
-  solution.step = step;
-  State& x = solution.state = model.initial_state();
-  double& time = solution.elapsed;
-  if (settings.keep >= Keep::trajectory) solution.trajectory.add_point(0, x);
+  EqualStepRun run(model, options, solution);
+  MoreauJeanStep scheme(model);
+  State& x = solution.state;
   State before;
   TouchLog log(model);
   const bool keeps_events = model->has_lasting_contact && settings.keep >= Keep::impacts;
-  while (time < duration && solution.steps != options.step_count && solution.completed()) {
-    if (solution.steps >= settings.max_steps) {
-      solution.end_with(Status::step_limit, step_limit_message(settings.max_steps));
-      break;
-    }
-    if (is_cancelled(settings)) {
-      solution.end_with(Status::interrupted, interruption_message(model, time));
-      break;
-    }
-    double next = static_cast<double>(solution.steps + 1) * step;
-    const bool is_last = next >= duration * (1 - Precision<double>().rounding());
-    if (is_last) next = duration;
+  while (run.begin_step()) {
+    const double time = solution.elapsed;
     before = x;
-    if (!scheme.take(before, time, is_last ? next - time : step, x)) {
+    if (!scheme.take(before, time, run.length(), x)) {
       x = before;
       solution.end_with(
           Status::non_finite,
@@ -123,19 +105,14 @@ Solution solve_moreau_jean(const Model& model, const MethodOptions& options) {
               model->has_lasting_contact ? ", unless contacts are crushed or wedged there" : ""));
       break;
     }
-    const double middle = (time + next) / 2;
+    const double middle = (time + run.end()) / 2;
     if (scheme.had_impact())
       record_impact(model, settings, middle, before, scheme.touches(), solution);
     if (keeps_events) log.add(scheme.touches(), time == 0 ? 0 : middle, solution.events);
-    if (settings.keep >= Keep::trajectory) solution.trajectory.add_line(time, before, next, x);
-    if (settings.on_point) settings.on_point(next, x);
-    time = next;
-    if (++solution.steps % steps_between_reports == 0 && settings.progress) {
-      settings.progress(time / duration);
-    }
+    run.add_line(before);
+    run.end_step();
   }
-  if (settings.keep >= Keep::trajectory) solution.trajectory.add_point(time, x);
-  solution.time = physical_time(model, time);
+  run.finish();
   solution.evaluations = scheme.evaluations();
   return solution;
 }

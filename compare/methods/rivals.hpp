@@ -5,8 +5,16 @@
 // The methods that a user would choose in place of time-freezing.
 namespace carom::compare {
 
-/// Why a rival cannot solve `model`, if it cannot.
-std::optional<std::string> needs_mechanics(const Model& model);
+/// Why the spring or Moreau-Jean cannot solve `model`, if they cannot.
+std::optional<std::string> needs_plain_mechanics(const Model& model);
+
+/// The same for `solve_at_step_ends`.
+std::optional<std::string> needs_brief_contacts(const Model& model);
+
+/// RK4 with equal steps, which evaluates `if`, `sign` and `floor` as they come, and tests the gaps
+/// and then the events at the end of each step. So each jump is late by up to a step, and a
+/// condition that holds only within a step is missed.
+Solution solve_at_step_ends(const Model& model, const MethodOptions& options);
 
 /// RK4 on v' = M^-1 force - sum over negative gaps of w (k psi + c r), with the w and c of
 /// time-freezing. A contact takes physical time, so the error has a floor of order k^-1/2.

@@ -96,7 +96,9 @@ void warn_of_stiff_damper(const Model& model, Solution& solution) {
 
 }  // namespace
 
-std::optional<std::string> needs_mechanics(const Model& model) {
+std::optional<std::string> needs_plain_mechanics(const Model& model) {
+  if (!model->modes.empty() || !model->events.empty())
+    return place_of(model) + ": this method has no modes or events; stepend-rk4 has them";
   if (model->is_mechanical()) return std::nullopt;
   return place_of(model) + ": this method needs a model in the mechanical form, with [mechanics]";
 }
@@ -104,7 +106,7 @@ std::optional<std::string> needs_mechanics(const Model& model) {
 std::vector<Solution> solve_with_springs(const std::vector<Job>& jobs) {
   std::vector<timefreeze::EqualStepJob> runs;
   for (const auto& [model, options] : jobs) {
-    if (const auto reason = needs_mechanics(*model)) throw InputError(*reason);
+    if (const auto reason = needs_plain_mechanics(*model)) throw InputError(*reason);
     auto system = (*model)->has_lasting_contact ? penalty_system(*model, options.k)
                                                 : linear_system(*model, options.k);
     system.suspends_flight = false;

@@ -33,7 +33,8 @@ const std::map<std::string, Orders> orders{{"reference", {variable, variable}},
                                            {"freeze-implicit-euler", {1, 1}},
                                            {"freeze-dopri5", {5, blind}},
                                            {"spring-rk4", {4, stalls}},
-                                           {"moreau", {2, 1}}};
+                                           {"moreau", {2, 1}},
+                                           {"stepend-rk4", {4, 1}}};
 
 std::vector<std::string> method_names() {
   std::vector<std::string> names;
