@@ -32,17 +32,27 @@ std::vector<Expression> gap_rates_of(const Model& model) {
   return rates;
 }
 
+const Model& without_modes(const Model& model) {
+  if (model->modes.empty()) return model;
+  throw InputError(place_of(model),
+                   "the model has modes, so make one Dynamics(model, mode) for each of them");
+}
+
 }  // namespace
 
 struct Dynamics::Functions {
   Model model;
-  StateFunction rates{model->flow(), model.size()};
+  Expression mode = 0;
+  StateFunction rates{in_mode(model->flow(), mode), model.size()};
   StateFunction gaps{values_of(model->gaps()), model.size()};
-  StateFunction gap_rates{gap_rates_of(model), model.size()};
+  StateFunction gap_rates{in_mode(gap_rates_of(model), mode), model.size()};
   std::unique_ptr<reference::RestitutionMap<double>> restitution;  // from the first impact on
 };
 
-Dynamics::Dynamics(const Model& model) : functions_(new Functions{model}) {}
+Dynamics::Dynamics(const Model& model) : functions_(new Functions{without_modes(model)}) {}
+Dynamics::Dynamics(const Model& model, const std::string& mode)
+    : functions_(new Functions{
+          model, static_cast<double>(number_of({mode, place_of(model)}, model->modes))}) {}
 Dynamics::Dynamics(Dynamics&& other) noexcept = default;
 Dynamics& Dynamics::operator=(Dynamics&& other) noexcept = default;
 Dynamics::~Dynamics() = default;

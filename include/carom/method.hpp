@@ -38,7 +38,8 @@ struct Method {
   int stages = 1;  ///< A budget of M evaluations gives the step stages * tau_f / M.
   Stiffness stiffness = Stiffness::unused;
   /// A study sets `step` or `tolerance`, and calls this from several threads at once. It needs
-  /// `state` and `evaluations`; with `impacts` and calls of `run.on_point` it measures the path.
+  /// `state` and `evaluations`; with `impacts` and calls of `run.on_point` it measures the path,
+  /// and with `events` those of the model.
   /// A long run should ask `run.should_stop` and end as `interrupted`, or call `run.progress`,
   /// through which a study throws to end it.
   std::function<Solution(const Model&, const MethodOptions&)> solve;
@@ -54,9 +55,14 @@ const Method& method_named(const std::string& name);
 
 /// A model's functions, for writing a method. Each thread needs one of its own. Times count from
 /// the start of the run, and a result is valid until the same function is called again.
+///
+/// A model's own events are not among them. `if`, `sign` and `floor` are evaluated as they come.
 class Dynamics {
  public:
+  /// Throws InputError if the model has modes, since it then has no one flow.
   explicit Dynamics(const Model& model);
+  /// In one of Model::mode_names(). Throws InputError if there is no such mode.
+  Dynamics(const Model& model, const std::string& mode);
   Dynamics(Dynamics&& other) noexcept;
   Dynamics& operator=(Dynamics&& other) noexcept;
   ~Dynamics();
