@@ -44,6 +44,7 @@ add_library(carom_compare STATIC
   $<TARGET_OBJECTS:carom_compare_output>
   dynamics/dynamics.cpp
   measure/contact_meter.cpp
+  measure/firings.cpp
   measure/measures.cpp
   measure/stretches.cpp
   measure/truth.cpp

@@ -131,7 +131,10 @@ void ContactMeter::add_creep(double elapsed, std::span<const double> state) {
 
 ContactMeasures ContactMeter::measures(const Solution* own) const {
   ContactMeasures result{.drift = drift_, .creep = creep_};
-  const bool has_events = own != nullptr && !own->events.empty();
+  const bool has_events =
+      own != nullptr && std::ranges::any_of(own->events, [](const Event& event) {
+        return event.kind != EventKind::event;
+      });
   const auto reported = has_events ? stretches_of(model_, *own) : std::vector<ContactStretches>();
   for (std::size_t i = 0; i < truth_.size(); ++i) {
     const std::vector<Stretch>& closed = truth_[i].closed;

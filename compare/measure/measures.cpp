@@ -1,8 +1,10 @@
 #include "compare/measure/measures.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <map>
 
+#include "compare/measure/firings.hpp"
 #include "lib/base/error.hpp"
 
 namespace carom::compare {
@@ -114,7 +116,8 @@ PathMeter::PathMeter(const Model& model, const Solution& truth, Norm norm, doubl
       norm_(norm),
       speed_(speed),
       known_(std::move(known)),
-      gaps_(values_of(model->gaps())) {
+      gaps_(values_of(model->gaps())),
+      reset_times_(reset_times(model, truth)) {
   if (model->has_lasting_contact) contacts_.emplace(model, truth, known_);
 }
 
@@ -127,33 +130,43 @@ double PathMeter::add(double elapsed, std::span<const double> state) {
   truth_.trajectory.sample(time, Side::after, nearest_);
   if (contacts_) contacts_->add(time, state, nearest_);
   double least = distance(state, nearest_, norm_, known_);
-  // Outward from this time, for as long as an impact could be nearer.
-  const auto consider = [&](const Impact& impact) {
-    const double delay = speed_ * std::abs(impact.elapsed - time);
-    if (!(delay < least)) return false;
-    least = std::min(least, delay + distance_to_jump(impact, state));
-    return true;
+  // Outward from this time, for as long as a jump could be nearer.
+  const auto search = [&](const auto& jumps, auto time_of, auto distance_to) {
+    const auto consider = [&](const auto& jump) {
+      const double delay = speed_ * std::abs(std::invoke(time_of, jump) - time);
+      if (!(delay < least)) return false;
+      least = std::min(least, delay + distance_to(jump));
+      return true;
+    };
+    constexpr std::ptrdiff_t farthest = 16;  // jumps; a larger shift is no longer a tiny one
+    const auto next = std::ranges::lower_bound(jumps, time, {}, time_of);
+    for (auto it = next; it != jumps.end() && it - next < farthest && consider(*it);) ++it;
+    for (auto it = next; it != jumps.begin() && next - it < farthest && consider(it[-1]);) --it;
   };
-  constexpr std::ptrdiff_t farthest = 16;  // impacts; a larger shift is no longer a tiny one
-  const auto& impacts = truth_.impacts;
-  const auto next = std::ranges::lower_bound(impacts, time, {}, &Impact::elapsed);
-  for (auto it = next; it != impacts.end() && it - next < farthest && consider(*it);) ++it;
-  for (auto it = next; it != impacts.begin() && next - it < farthest && consider(it[-1]);) --it;
+  search(truth_.impacts, &Impact::elapsed, [&](const Impact& impact) {
+    return distance_to_jump(impact.before, impact.after, state);
+  });
+  search(reset_times_, std::identity(), [&](double instant) {
+    truth_.trajectory.sample(instant, Side::before, before_);
+    truth_.trajectory.sample(instant, Side::after, after_);
+    return distance_to_jump(before_, after_, state);
+  });
   error_ = maximum(error_, least);
   return least;
 }
 
-double PathMeter::distance_to_jump(const Impact& impact, std::span<const double> state) {
+double PathMeter::distance_to_jump(std::span<const double> before, std::span<const double> after,
+                                   std::span<const double> state) {
   double along = 0;
   double length = 0;
   for (std::size_t i = 0; i < state.size(); ++i) {
     if (!is_known(known_, i)) continue;
-    along += (state[i] - impact.before[i]) * (impact.after[i] - impact.before[i]);
-    length += square(impact.after[i] - impact.before[i]);
+    along += (state[i] - before[i]) * (after[i] - before[i]);
+    length += square(after[i] - before[i]);
   }
   const double share = length > 0 ? std::clamp(along / length, 0.0, 1.0) : 0;
   for (std::size_t i = 0; i < state.size(); ++i) {
-    nearest_[i] = std::lerp(impact.before[i], impact.after[i], share);
+    nearest_[i] = std::lerp(before[i], after[i], share);
   }
   return distance(state, nearest_, norm_, known_);
 }

@@ -47,8 +47,9 @@ PathScale scale_of(const Trajectory<double>& path, Norm norm, const std::vector<
 ///
 /// The trajectory error is the largest distance of a point (t, x) from the true path with its jumps
 /// filled in by straight lines, after Moreau (1978): the lesser of |x - x(t)| and, over the impacts
-/// j, of the distance from x to the line from x(t_j-) to x(t_j+), plus speed * |t - t_j|. An impact
-/// that comes late by d costs about speed * d, where a plain maximum would be the whole jump.
+/// and the resets j, of the distance from x to the line from x(t_j-) to x(t_j+), plus speed * |t -
+/// t_j|. An impact that comes late by d costs about speed * d, where a plain maximum would be the
+/// whole jump.
 class PathMeter {
  public:
   /// `truth` must have kept its trajectory. It and `model` must outlive the meter. Only the `known`
@@ -65,7 +66,8 @@ class PathMeter {
   }
 
  private:
-  double distance_to_jump(const Impact& impact, std::span<const double> state);
+  double distance_to_jump(std::span<const double> before, std::span<const double> after,
+                          std::span<const double> state);
 
   const Model& model_;
   const Solution& truth_;
@@ -74,7 +76,8 @@ class PathMeter {
   std::vector<bool> known_;
   Evaluator<double> gaps_;
   std::optional<ContactMeter> contacts_;
-  std::vector<double> nearest_;
+  std::vector<double> reset_times_;
+  std::vector<double> nearest_, before_, after_;
   std::size_t points_ = 0;
   double error_ = 0, penetration_ = 0;
 };

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "carom/reference.hpp"
+#include "compare/measure/firings.hpp"
 #include "lib/base/ascii.hpp"
 #include "lib/base/precision.hpp"
 #include "lib/base/wording.hpp"
@@ -30,16 +31,33 @@ std::optional<double> find_working_end_time(const Model& model, double reached,
   return std::nullopt;
 }
 
+constexpr double near_end = 1e-3;  // of a mean flight: about what equal steps shift a jump by
+
+void warn_of_jump_near_end(const std::string& jump, double time, Truth& truth) {
+  truth.warnings.push_back(fmt::format(
+      "the {} at t = {:.15g} is at or just before end_time, so a method that is slightly late "
+      "has the whole jump as its terminal error; read trajectory_error, or move end_time",
+      jump, time));
+}
+
 void warn_of_impact_near_end(const Model& model, Truth& truth) {
   const auto& impacts = truth.solution.impacts;
-  constexpr double near = 1e-3;  // of a mean flight: about what equal steps shift an impact by
   if (impacts.empty()) return;
   const double flight = model.duration() / static_cast<double>(impacts.size());
-  if (model.duration() - impacts.back().elapsed > near * flight) return;
-  truth.warnings.push_back(fmt::format(
-      "the impact at t = {:.15g} is at or just before end_time, so a method that is slightly late "
-      "has the whole jump as its terminal error; read trajectory_error, or move end_time",
-      impacts.back().time));
+  if (model.duration() - impacts.back().elapsed <= near_end * flight)
+    warn_of_jump_near_end("impact", impacts.back().time, truth);
+}
+
+/// A tick there is no trouble: every method knows its time.
+void warn_of_reset_near_end(const Model& model, Truth& truth) {
+  const std::vector<Impact> firings = firings_of(model, truth.solution);
+  const double flight = model.duration() / static_cast<double>(firings.size() + 1);
+  for (const Impact& firing : firings) {
+    const EventRule& event = model->events[firing.contacts.front()];
+    if (!event.when || event.reset.empty() || model.duration() - firing.elapsed > near_end * flight)
+      continue;
+    return warn_of_jump_near_end(fmt::format("event '{}'", event.name), firing.time, truth);
+  }
 }
 
 }  // namespace
@@ -83,6 +101,7 @@ Truth find_truth(const Model& model, Norm norm, const RunSettings& settings,
         in_double / rounding, in_double > 1e-3 * truth.scale.size ? " or more" : ""));
   }
   warn_of_impact_near_end(model, truth);
+  warn_of_reset_near_end(model, truth);
   return truth;
 }
 

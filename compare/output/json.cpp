@@ -37,6 +37,12 @@ Json to_json(const ContactMeasures& measures) {
           {"creep", or_null(measures.creep)}};
 }
 
+Json event_measures_json(const std::optional<ImpactMatch>& match) {
+  return {{"event_time_error", match ? or_null(match->time_error) : Json()},
+          {"missed_events", match ? Json(match->missed) : Json()},
+          {"extra_events", match ? Json(match->extra) : Json()}};
+}
+
 std::vector<std::string> contact_names(const Model& model, const Impact& impact) {
   std::vector<std::string> names;
   names.reserve(impact.contacts.size());

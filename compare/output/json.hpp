@@ -25,6 +25,9 @@ Json to_json(const Model& model);
 Json to_json(const std::optional<Measures>& measures);
 Json to_json(const ContactMeasures& measures);
 
+/// The same for the model's own events. Only a model that has some gets these keys.
+Json event_measures_json(const std::optional<ImpactMatch>& match);
+
 std::string to_string(const Json& json);
 
 template <class Value>

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "lib/graph/operation.hpp"
+#include "lib/model/held_states.hpp"
 
 namespace carom::compare {
 namespace {
@@ -186,6 +187,7 @@ std::vector<Curve> curves_of(const Study& study, std::size_t variant) {
   // state along its path, which may be far longer than it is large.
   const double length = truth.scale.speed * truth.solution.elapsed;
   const double step_rounding = truth.floor + std::numeric_limits<double>::epsilon() * length;
+  const bool is_rough = truth.solution.impact_count > 0 || is_hybrid(study.variants[variant].model);
   std::vector<Curve> curves;
   for (auto& [key, rows] : groups) {
     std::ranges::stable_sort(rows, {}, fineness);
@@ -193,7 +195,7 @@ std::vector<Curve> curves_of(const Study& study, std::size_t variant) {
     std::erase_if(rows, [](const Row* row) { return !row->nearby_error || row->evaluations == 0; });
     if (rows.empty()) continue;
     curves.push_back({key.first, key.second, rows, reaches_finest, truth.floor, truth.scale.size,
-                      step_rounding, truth.solution.impact_count > 0});
+                      step_rounding, is_rough});
   }
   return curves;
 }

@@ -43,7 +43,7 @@ struct Curve {
   double floor = 0, size = 0;   ///< Of the reference.
   /// What one step can add to the final error by rounding the state and the clock.
   double step_rounding = 0;
-  bool has_impacts = false;
+  bool has_impacts = false;  ///< Or events or switches, which scatter the errors as impacts do.
 
   double final_error() const { return rows.back()->nearby_error.value().high; }
 

@@ -150,6 +150,20 @@ std::string impacts_in_words(const Variant& variant) {
                      counted(limits, "Zeno sequence"));
 }
 
+std::string jumps_in_words(const Variant& variant) {
+  if (variant.model->events.empty()) return impacts_in_words(variant);
+  const std::string events = counted(variant.truth.solution.event_count, "event");
+  return variant.model->contacts.empty() ? events : events + " and " + impacts_in_words(variant);
+}
+
+/// A small terminal error does not show that the events were right.
+std::optional<std::string> events_sentence(const MethodFinding& finding, const Curve& best) {
+  const auto& match = best.rows.back()->event_measures;
+  if (!match || match->missed + match->extra == 0) return std::nullopt;
+  return fmt::format("The finest run of {} misses {} and has {} extra.", finding.method,
+                     counted(match->missed, "event"), grouped(match->extra));
+}
+
 }  // namespace
 
 Findings findings_of(const Study& study) {
@@ -169,6 +183,8 @@ Findings findings_of(const Study& study) {
     if (const Curve* best = best_curve(curves, m)) {
       findings.methods.push_back(examine(study, curves, *best));
       sentences.push_back(convergence_sentence(findings.methods.back(), *best));
+      if (auto sentence = events_sentence(findings.methods.back(), *best))
+        sentences.push_back(std::move(*sentence));
     } else {
       sentences.push_back(study.options.methods[m].name + " has no row whose runs all completed.");
     }
@@ -176,7 +192,7 @@ Findings findings_of(const Study& study) {
   if (auto sentence = best_k_sentence(study, curves)) sentences.push_back(std::move(*sentence));
   sentences.push_back(cheapest_sentence(study.options.target.value(), findings.methods));
   sentences.push_back(fmt::format("The reference has {}, and its own error is about {:.0e}.",
-                                  impacts_in_words(variant), variant.truth.floor));
+                                  jumps_in_words(variant), variant.truth.floor));
   return findings;
 }
 

@@ -5,8 +5,10 @@
 #include <deque>
 #include <numbers>
 
-#include "compare/measure/measures.hpp"
+#include "compare/measure/firings.hpp"
+#include "compare/measure/truth.hpp"
 #include "compare/methods/method.hpp"
+#include "lib/model/held_states.hpp"
 #include "timefreeze/integrators/timefreeze.hpp"
 
 namespace carom::compare {
@@ -23,6 +25,10 @@ constexpr std::size_t adaptive_step_limit = 1'000'000;
 /// The nearby runs are up to this much coarser.
 constexpr double neighbourhood = 0.25;
 
+/// The steps of a run that an event stops cover this much more than the true run. The factor is
+/// irrational, since steps that ended just on the stop would be told its time.
+constexpr double past_a_stop = 1 + std::numbers::phi / 100;
+
 Spread spread_of(std::vector<double> values) {
   std::ranges::sort(values);
   const std::size_t count = values.size();
@@ -30,10 +36,11 @@ Spread spread_of(std::vector<double> values) {
 }
 
 /// tau_f. Under the impulse field the clock also slows down while a contact carries a force, by a
-/// factor that has no formula, so it is measured. If that fails, the runs still need a step.
+/// factor that has no formula, so it is measured, as it is with events and switches. If that
+/// fails, the runs still need a step.
 double pseudo_span(const Variant& variant, double k, const StudyOptions& options) {
   const Solution& truth = variant.truth.solution;
-  if (timefreeze::uses_impulses(variant.model, options.auxiliary)) {
+  if (timefreeze::uses_impulses(variant.model, options.auxiliary) || is_hybrid(variant.model)) {
     const Solution located = timefreeze::solve(
         variant.model, {.scheme = timefreeze::Scheme::located,
                         .k = k,
@@ -42,7 +49,7 @@ double pseudo_span(const Variant& variant, double k, const StudyOptions& options
                                 .max_steps = least_step_limit + overspending * truth.steps,
                                 .should_stop = options.should_stop}});
     stop_if_interrupted(located);
-    if (located.completed()) return located.pseudo.value().final_pseudo_time;
+    if (located.succeeded()) return located.pseudo.value().final_pseudo_time;
   }
   return timefreeze::pseudo_duration(variant.model, k, truth.impacts, options.auxiliary);
 }
@@ -55,7 +62,8 @@ class RowRunner {
         method_(study.method_of(row)),
         row_(row),
         backend_(backend) {
-    if (!variant_.truth.solution.completed()) {
+    const Solution& truth = variant_.truth.solution;
+    if (!truth.succeeded()) {
       row.status = "no_reference";
       row.message = variant_.truth.problem;
     } else if (const auto reason = obstacle_for(method_, variant_.model)) {
@@ -64,6 +72,8 @@ class RowRunner {
     } else {
       const bool freezes = method_.stiffness == Stiffness::frozen && row.budget;
       span_ = freezes ? pseudo_span(variant_, row.k.value(), options_) : variant_.model.duration();
+      if (truth.status == Status::stopped && truth.elapsed > 0)
+        span_ = past_a_stop * (freezes ? span_ : truth.elapsed);
     }
   }
 
@@ -110,16 +120,21 @@ class RowRunner {
   void take(std::span<const Solution> solutions) {
     const Solution& own = solutions.front();
     row_.status = name_of(own.status);
-    row_.message = own.completed() && !own.warnings.empty() ? own.warnings.back() : own.message;
+    row_.message = own.succeeded() && !own.warnings.empty() ? own.warnings.back() : own.message;
     row_.auxiliary = own.auxiliary;
     row_.backend = own.backend;
     row_.evaluations = own.evaluations;
     row_.impact_count = own.impact_count;
-    if (!own.completed()) return;
+    row_.event_count = own.event_count;
+    if (!own.succeeded()) return;
+    if (auto difference = difference_in_ending(variant_.truth.solution, own))
+      row_.message = std::move(*difference);
     row_.error = error_of(own);
     if (meter_) {
       row_.measures = meter_->measures(&own);
       row_.contact_measures = meter_->contact_measures(&own);
+      if (!variant_.model->events.empty())
+        row_.event_measures = match_events(variant_.model, variant_.truth.solution, own);
     }
     row_.below_floor = *row_.error <= variant_.truth.floor;
     if (has_diverged(*row_.error)) {
@@ -128,7 +143,7 @@ class RowRunner {
     }
     std::vector<double> errors;
     for (const Solution& solution : solutions) {
-      if (!solution.completed() || has_diverged(errors.emplace_back(error_of(solution)))) return;
+      if (!solution.succeeded() || has_diverged(errors.emplace_back(error_of(solution)))) return;
     }
     row_.nearby_error = spread_of(std::move(errors));
   }

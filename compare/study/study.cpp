@@ -98,7 +98,7 @@ void collect_warnings(Study& study) {
 
 std::size_t Study::shown_variant() const {
   for (std::size_t i = 0; i < variants.size(); ++i) {
-    if (variants[i].truth.solution.completed()) return i;
+    if (variants[i].truth.solution.succeeded()) return i;
   }
   return 0;
 }

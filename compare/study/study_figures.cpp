@@ -60,8 +60,10 @@ class StudyFigures {
   }
 
   Panel error_panel(std::string x_label) const {
+    const bool is_stopped = variant_.truth.solution.status == Status::stopped;
     return {.x = {std::move(x_label), true},
-            .y = {terminal_error_label(variant_.model), true},
+            .y = {is_stopped ? "terminal error at the stop" : terminal_error_label(variant_.model),
+                  true},
             .floor = floor_};
   }
 
@@ -180,9 +182,10 @@ class StudyFigures {
     const Axis cost{"evaluations of the right-hand side", true};
     Panel path{.x = cost, .y = {"trajectory error", true}, .floor = floor_};
     Panel times{.x = cost, .y = {"largest error of an impact time", true}};
+    Panel events{.x = cost, .y = {"largest error of an event time", true}};
     const double time_floor = variant_.model.duration() * std::numeric_limits<double>::epsilon();
     for (const Curve* curve : best_) {
-      for (Panel* panel : {&path, &times}) {
+      for (Panel* panel : {&path, &times, &events}) {
         panel->lines.push_back({label_of(*curve), Stroke::marked_line, curve->method});
       }
       for (const Row* row : curve->rows) {
@@ -192,14 +195,21 @@ class StudyFigures {
             {x, clipped(measures.trajectory_error.value_or(gap_in_line))});
         times.lines.back().points.push_back(
             {x, std::max(measures.impacts.time_error.value_or(gap_in_line), time_floor)});
+        const auto delay = row->event_measures.value_or(ImpactMatch()).time_error;
+        events.lines.back().points.push_back(
+            {x, std::max(delay.value_or(gap_in_line), time_floor)});
       }
     }
-    return {"jump-measures",
-            "Measures over the whole run",
-            "Single runs. The trajectory error is the largest distance from the true path with its "
-            "jumps filled in, so an impact that is slightly late costs little. The table of rows "
-            "has the missed and extra impacts and the deepest penetration.",
-            {path, times}};
+    Figure figure{
+        "jump-measures",
+        "Measures over the whole run",
+        "Single runs. The trajectory error is the largest distance from the true path with its "
+        "jumps filled in, so an impact that is slightly late costs little. The table of rows "
+        "has the missed and extra impacts and the deepest penetration.",
+        {path, times, events}};
+    if (!variant_.model->events.empty())
+      figure.caption += " It has the missed and extra events too.";
+    return figure;
   }
 
   Figure contact_measures() const {
@@ -227,10 +237,12 @@ class StudyFigures {
   }
 
   Figure trajectory() const {
-    constexpr std::size_t most_impacts = 12;  // more frozen phases blur into one band
+    constexpr std::size_t most_impacts = 12;        // more frozen phases blur into one band
+    constexpr std::size_t most_events_shown = 100;  // and more of these leave nothing else to see
     const Solution& truth = variant_.truth.solution;
     Model model = variant_.model;
-    if (timefreeze::obstacle(model)) return trajectory_figure(model, truth);
+    if (timefreeze::obstacle(model) || truth.event_count > most_events_shown)
+      return trajectory_figure(model, truth);
     // A Zeno sequence has more, and what follows it is what there is to see.
     const bool is_cut = truth.events.empty() && truth.impacts.size() > most_impacts &&
                         truth.impacts[most_impacts].elapsed > 0;
@@ -249,7 +261,7 @@ class StudyFigures {
     Figure figure = trajectory_figure(model, solution);
     if (is_cut)
       figure.caption += fmt::format("Up to impact {} of {}. ", most_impacts, truth.impact_count);
-    if (!solution.completed()) figure.caption += "This run ends early: " + solution.message;
+    if (!solution.succeeded()) figure.caption += "This run ends early: " + solution.message;
     return figure;
   }
 

@@ -39,15 +39,18 @@ Json options_json(const StudyOptions& options) {
 Json reference_json(const Variant& variant) {
   const Truth& truth = variant.truth;
   const Solution& solution = truth.solution;
-  return {{"sweep", swept_values(variant)},
-          {"status", name_of(solution.status)},
-          {"time", solution.time},
-          {"state", by_name(variant.model.state_names(), solution.state)},
-          {"impact_count", solution.impact_count},
-          {"floor", solution.completed() ? Json(truth.floor) : Json()},
-          {"chaotic", truth.is_chaotic},
-          {"working_end_time", or_null(truth.working_end_time)},
-          {"warnings", truth.warnings}};
+  Json json{{"sweep", swept_values(variant)},
+            {"status", name_of(solution.status)},
+            {"time", solution.time},
+            {"state", by_name(variant.model.state_names(), solution.state)},
+            {"impact_count", solution.impact_count},
+            {"floor", solution.succeeded() ? Json(truth.floor) : Json()},
+            {"chaotic", truth.is_chaotic},
+            {"working_end_time", or_null(truth.working_end_time)},
+            {"warnings", truth.warnings}};
+  if (!variant.model->events.empty()) json["event_count"] = solution.event_count;
+  if (!solution.mode.empty()) json["mode"] = solution.mode;
+  return json;
 }
 
 Json row_json(const Study& study, const Row& row) {
@@ -76,6 +79,9 @@ Json row_json(const Study& study, const Row& row) {
                {"backend", row.backend},
                {"message", row.message}});
   json.update(to_json(row.contact_measures));
+  if (study.model->events.empty()) return json;
+  json["event_count"] = row.event_count;
+  json.update(event_measures_json(row.event_measures));
   return json;
 }
 

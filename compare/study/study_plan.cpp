@@ -11,6 +11,7 @@
 #include "lib/base/ascii.hpp"
 #include "lib/base/error.hpp"
 #include "lib/base/precision.hpp"
+#include "lib/model/held_states.hpp"
 
 namespace carom::compare {
 namespace {
@@ -22,10 +23,11 @@ constexpr int most_runs_per_row = 1000;
 
 double power_of_ten(double exponent) { return read_formatted(fmt::format("1e{:.0f}", exponent)); }
 
-/// Without the last bounces of Zeno sequences, which no equal steps resolve.
+/// The impacts and the events, without the last bounces of Zeno sequences, which no equal steps
+/// resolve.
 std::size_t separate_impacts(const Variant& variant) {
   const Solution& truth = variant.truth.solution;
-  return ImpactSieve(variant.model, truth).sift(truth.impacts).size();
+  return ImpactSieve(variant.model, truth).sift(truth.impacts).size() + truth.event_count;
 }
 
 /// The impulse field's k is an acceleration. Below the model's own, the frozen phases take most of
@@ -47,8 +49,9 @@ std::vector<double> default_impulse_ks(const Model& model, const StudyOptions& o
 std::vector<double> default_ks(const Variant& variant, const StudyOptions& options) {
   // The best k is usually near the one whose frozen phase is a third of a flight: a softer spring
   // wastes steps on the frozen phases, and a stiffer one is not resolved.
+  const Solution& truth = variant.truth.solution;
   const double flights = static_cast<double>(separate_impacts(variant) + 1);
-  const double flight = variant.model.duration() / flights;
+  const double flight = (truth.elapsed > 0 ? truth.elapsed : variant.model.duration()) / flights;
   const double centre = std::round(2 * std::log10(3 * std::numbers::pi / flight));
   if (timefreeze::uses_impulses(variant.model, options.auxiliary))
     return default_impulse_ks(variant.model, options, centre);
@@ -150,6 +153,9 @@ void choose_defaults(const Variant& variant, StudyOptions& options) {
       if (method.stiffness == Stiffness::compliant && !suits_spring) continue;
       if (!obstacle_for(method, variant.model)) options.methods.push_back(method);
     }
+    const Method& rival = method_named("stepend-rk4");
+    if (is_hybrid(variant.model) && !obstacle_for(rival, variant.model))
+      options.methods.push_back(rival);
   }
   if (options.ks.empty()) options.ks = default_ks(variant, options);
   if (options.budgets.empty()) options.budgets = default_budgets(variant);

@@ -25,13 +25,16 @@ Table readable(const Study& study, const std::vector<const Row*>& rows, bool wit
   Table table{{"method", "k", "budget", "tol", "evaluations", "seconds", "error", "worst nearby"}};
   for (const Sweep& sweep : study.options.sweeps)
     table.header.insert(table.header.end() - 8, sweep.name);
-  if (with_measures) {
-    table.header.insert(table.header.end(),
-                        {"trajectory", "impact time", "missed", "extra", "penetration"});
-  }
+  const bool with_events = !study.model->events.empty() && !study.options.errors_only;
+  const bool with_impacts = with_measures && (!with_events || !study.model->contacts.empty());
+  if (with_measures) table.header.emplace_back("trajectory");
+  if (with_impacts)
+    table.header.insert(table.header.end(), {"impact time", "missed", "extra", "penetration"});
   const bool with_contacts = with_measures && has_lasting_contact(study);
   if (with_contacts)
     table.header.insert(table.header.end(), {"closing time", "release time", "drift", "creep"});
+  if (with_events)
+    table.header.insert(table.header.end(), {"event time", "missed events", "extra events"});
   table.header.emplace_back("status");
   const auto brief = [](const std::optional<double>& x) {
     return Cell::number(x ? compact(*x) : "");
@@ -45,9 +48,10 @@ Table readable(const Study& study, const std::vector<const Row*>& rows, bool wit
                   row->seconds ? Cell::rough(row->seconds->median) : Cell::number(""),
                   Cell::rough(row->error),
                   row->nearby_error ? Cell::rough(row->nearby_error->high) : Cell::number("")});
-    if (const auto& m = row->measures; with_measures && m) {
-      cells.insert(cells.end(), {Cell::rough(m->trajectory_error),
-                                 Cell::rough(m->impacts.time_error), Cell::count(m->impacts.missed),
+    if (with_measures && row->measures)
+      cells.push_back(Cell::rough(row->measures->trajectory_error));
+    if (const auto& m = row->measures; with_impacts && m) {
+      cells.insert(cells.end(), {Cell::rough(m->impacts.time_error), Cell::count(m->impacts.missed),
                                  Cell::count(m->impacts.extra), Cell::rough(m->penetration)});
     }
     if (with_contacts && row->measures) {
@@ -55,6 +59,9 @@ Table readable(const Study& study, const std::vector<const Row*>& rows, bool wit
       for (const auto& value : {closing, release, drift, creep})
         cells.push_back(Cell::rough(value));
     }
+    if (const auto& m = row->event_measures; with_events && m)
+      cells.insert(cells.end(),
+                   {Cell::rough(m->time_error), Cell::count(m->missed), Cell::count(m->extra)});
     cells.resize(table.header.size() - 1, Cell::number(""));
     cells.emplace_back(row->below_floor ? row->status + ", below floor" : row->status);
   }

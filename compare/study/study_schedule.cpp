@@ -111,7 +111,7 @@ void visit_results(Row& row, Visit visit) {
     (visit(&parts, sizeof parts), ...);
   };
   plain(row.step, row.evaluations, row.impact_count, row.error, row.nearby_error, row.seconds,
-        row.measures, row.below_floor, row.contact_measures);
+        row.measures, row.below_floor, row.contact_measures, row.event_count, row.event_measures);
 }
 
 void exchange_rows(const Cluster& cluster, const std::vector<Batch>& batches) {

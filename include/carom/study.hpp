@@ -12,7 +12,7 @@ namespace carom::compare {
 
 enum class Norm { two, max };
 
-/// E: the distance between the two final states.
+/// E: the distance between the two final states. That of a run which an event stops is there.
 double terminal_error(const Solution& truth, const Solution& other, Norm norm = Norm::two);
 
 /// How the impacts of a solution line up with the true ones. Each closing of a contact is matched
@@ -118,11 +118,15 @@ struct Row {
   std::string status, message, auxiliary, backend;
   std::size_t evaluations = 0, impact_count = 0;
   std::optional<double> error;
-  std::optional<Spread> nearby_error;  ///< Missing unless all the nearby runs completed.
+  std::optional<Spread> nearby_error;  ///< Missing unless all the nearby runs succeeded.
   std::optional<Spread> seconds;
   std::optional<Measures> measures;
   bool below_floor = false;
   ContactMeasures contact_measures = {};
+  std::size_t event_count = 0;  ///< Of the model's own events.
+  /// With `measures`, if the model has events. One that fires as often as the true one is paired
+  /// with it in order; the others are matched as impacts are.
+  std::optional<ImpactMatch> event_measures = {};
 };
 
 /// The model at one combination of swept values.
@@ -144,7 +148,7 @@ struct Study {
   bool was_interrupted = false;
 
   const Method& method_of(const Row& row) const { return options.methods[row.method]; }
-  /// The first variant whose reference completed: the one that findings and figures describe.
+  /// The first variant whose reference succeeded: the one that findings and figures describe.
   std::size_t shown_variant() const;
 };
 
