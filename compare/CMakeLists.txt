@@ -61,6 +61,9 @@ add_library(carom_compare STATIC
   score/cells.cpp
   score/columns.cpp
   score/csv.cpp
+  score/event_evidence.cpp
+  score/event_inference.cpp
+  score/evidence.cpp
   score/impact_evidence.cpp
   score/layout.cpp
   score/score.cpp

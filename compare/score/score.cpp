@@ -7,6 +7,7 @@
 #include "compare/measure/truth.hpp"
 #include "compare/output/repeat.hpp"
 #include "compare/score/columns.hpp"
+#include "compare/score/event_evidence.hpp"
 #include "compare/score/impact_evidence.hpp"
 #include "compare/score/trajectory_file.hpp"
 #include "lib/base/error.hpp"
@@ -93,6 +94,13 @@ std::vector<std::string> trim_to_run(const Score& score, std::vector<Sample>& sa
   return warnings;
 }
 
+/// Whether the next row, at the spacing of the last two, would be past the reference's stop.
+bool reaches_the_stop(const std::vector<Sample>& samples, const Solution& truth) {
+  const double last = samples.back().time;
+  const double spacing = samples.size() > 1 ? last - samples[samples.size() - 2].time : 0;
+  return truth.status == Status::stopped && last + spacing >= (1 - end_slack) * truth.elapsed;
+}
+
 void measure_against_truth(const ForeignTrajectory& trajectory, const ScoreOptions& options,
                            Score& result) {
   const Model& model = result.model;
@@ -108,20 +116,28 @@ void measure_against_truth(const ForeignTrajectory& trajectory, const ScoreOptio
   result.measures = meter.measures();
   result.contact_measures = meter.contact_measures();
   judge_impacts(samples, known, end_slack * model.duration(), options.should_stop, result);
+  const bool shows_stop =
+      judge_events(samples, known, end_slack * model.duration(), options.should_stop, result);
   const Sample& last = samples.back();
-  if (last.time < (1 - end_slack) * model.duration()) {
+  const bool ends_early = last.time < (1 - end_slack) * model.duration();
+  const bool is_stopped = truth.solution.status == Status::stopped;
+  if (ends_early && !(is_stopped && shows_stop) && !reaches_the_stop(samples, truth.solution)) {
     result.status = "incomplete";
     result.message = fmt::format(
-        "{} has no row at end_time, so it has no terminal error; {} "
+        "{} has no row at {}, so it has no terminal error; {} "
         "end_time={} scores it up to its last row before that",
-        result.path.value_or("the trajectory"), option("override"),
-        physical_time(model, last.time));
+        result.path.value_or("the trajectory"), is_stopped ? "the reference's stop" : "end_time",
+        option("override"), physical_time(model, last.time));
     return;
   }
-  const auto expected =
-      truth.solution.trajectory.sample(std::min(last.time, model.duration()), Side::after);
-  result.status = "completed";
+  const auto expected = truth.solution.trajectory.sample(
+      std::clamp(last.time, 0.0, truth.solution.elapsed), Side::after);
+  result.status = is_stopped && (ends_early || shows_stop) ? "stopped" : "completed";
   result.error = distance(last.state, expected, options.norm, known);
+  // The last row is the file's own stop, which may be early, or else a sample before it.
+  if (shows_stop)
+    result.error =
+        std::min(*result.error, distance(last.state, truth.solution.state, options.norm, known));
   result.below_floor = *result.error <= truth.floor;
 }
 
@@ -135,7 +151,7 @@ Score with_measures(Score result, ForeignTrajectory trajectory, const ScoreOptio
     if (trajectory.known[i]) result.scored_states.push_back(i);
   }
   result.rows.resize(samples.size());
-  if (result.truth.solution.completed()) {
+  if (result.truth.solution.succeeded()) {
     measure_against_truth(trajectory, options, result);
   } else {
     result.status = "no_reference";

@@ -15,6 +15,20 @@ constexpr std::size_t most_dots = 2000;
 
 std::string source_of(const Score& score) { return score.path.value_or("a trajectory in memory"); }
 
+/// Before the last row.
+void add_event_measures(const Score& score, Table& table) {
+  const ImpactMatch match = score.event_measures.value_or(ImpactMatch());
+  const auto count = [&](std::size_t value) {
+    return Cell::count(score.event_measures ? std::optional(value) : std::nullopt);
+  };
+  table.rows.insert(table.rows.end() - 1,
+                    {{"largest error of an event time", Cell::rough(match.time_error)},
+                     {"resolution of an event time", Cell::rough(score.event_time_resolution)},
+                     {"missed events", count(match.missed)},
+                     {"extra events", count(match.extra)},
+                     {"events not judged", count(score.unjudged_events)}});
+}
+
 Table measures_table(const Score& score) {
   if (!score.measures) return {{"measure", "value"}};
   const Measures& measures = *score.measures;
@@ -31,6 +45,12 @@ Table measures_table(const Score& score) {
                {"impacts not judged", count(score.unjudged_impacts)},
                {"deepest penetration", Cell::rough(measures.penetration)},
                {"the reference's own error", Cell::rough(score.truth.floor)}}};
+  if (!score.model->events.empty()) {
+    constexpr std::ptrdiff_t first_on_impacts = 2;
+    if (score.model->contacts.empty())
+      table.rows.erase(table.rows.begin() + first_on_impacts, table.rows.end() - 1);
+    add_event_measures(score, table);
+  }
   if (!score.model.has_lasting_contact()) return table;
   const ContactMeasures& contacts = score.contact_measures;
   table.rows.insert(table.rows.end() - 1,
@@ -110,6 +130,12 @@ std::string score_json(const Score& score) {
   json["unjudged_impacts"] = score.measures ? Json(score.unjudged_impacts) : Json();
   json["impact_time_resolution"] = or_null(score.impact_time_resolution);
   json.update(to_json(score.contact_measures));
+  if (!score.model->events.empty()) {
+    json.update(event_measures_json(score.event_measures));
+    json["event_count"] = score.event_measures ? Json(score.events.size()) : Json();
+    json["unjudged_events"] = score.event_measures ? Json(score.unjudged_events) : Json();
+    json["event_time_resolution"] = or_null(score.event_time_resolution);
+  }
   if (!score.impacts_are_measured) {
     for (const char* key : {"missed_impacts", "extra_impacts", "impact_count", "unjudged_impacts"})
       json[key] = nullptr;

@@ -34,10 +34,10 @@ struct Score {
   Norm norm = Norm::two;
   std::optional<std::string> path;  ///< Of the file, if the rows came from one.
 
-  /// "completed", "incomplete" if no row is at end_time, "no_reference", or "interrupted", which
-  /// has no rows and no measures.
+  /// "completed", "stopped" if the rows end at an event that stops the run, "incomplete" if they
+  /// end before either, "no_reference", or "interrupted", which has no rows and no measures.
   std::string status;
-  std::string message;  ///< Why, unless it completed.
+  std::string message;  ///< Why, unless it completed or stopped.
   std::vector<std::string> warnings;
   std::optional<double> error;  ///< The distance from the reference's final state.
   bool below_floor = false;     ///< That is within the reference's own error, `truth.floor`.
@@ -57,6 +57,14 @@ struct Score {
   /// The error of an impact time that the exact solution would show, at the times of these rows.
   std::optional<double> impact_time_resolution;
   ContactMeasures contact_measures = {};
+
+  // The same for the model's own events.
+  std::vector<Event> events = {};  ///< As inferred from the rows, with no modes.
+  /// Missing if the model has none, or if the trajectory lacks a state.
+  std::optional<ImpactMatch> event_measures = {};
+  /// True events that leave no trace in the rows. They do not count as missed.
+  std::size_t unjudged_events = 0;
+  std::optional<double> event_time_resolution = {};
 };
 
 /// `states[i]` is the state at the physical time `times[i]`, in the order of Model::state_names().
