@@ -15,6 +15,7 @@ add_custom_target(carom_provenance
 # a unity build compiles it as one unit, in which those templates are instantiated once.
 add_library(carom_compare_output OBJECT
   optimize/optimization_output.cpp
+  output/event_figures.cpp
   output/figure.cpp
   output/json.cpp
   output/latex.cpp

@@ -35,6 +35,12 @@ constexpr std::array<Look, 10> looks{{{"0072B2", "solid", 7},
 constexpr const char* band_colour = "e6e0d4";
 constexpr const char* inner_band_colour = "b9c4cf";
 
+/// Tints of the colours of Okabe and Ito, and two greys.
+constexpr std::array<const char*, shade_colours + 2> tints{"d3e9f7", "fbe3b8", "c9eadd", "f0d5e5",
+                                                           "faf6c0", "d0cdea", "efefef", "d2d2d2"};
+/// gnuplot's triangles, diamond, square, circle and cross.
+constexpr std::array<int, 6> flag_marks{9, 10, 13, 4, 7, 2};
+
 /// A string that gnuplot shows as it is. It runs backquoted text and expands @ before it reads
 /// escapes, so every sign that could mean something is written as an octal escape.
 std::string inert(const std::string& text) {
@@ -80,6 +86,7 @@ class PanelWriter {
 
   void write() {
     constexpr double floor_reach = 1e3;  // a floor further below the data would only squeeze them
+    constexpr double foot_of_strip = 0.965;  // of the height, so that it is within the margin
     const bool shows_floor = panel_.floor > 0.0 && *panel_.floor * floor_reach >= y_.low;
     if (shows_floor) y_.include(*panel_.floor / 3);
     say("reset\nset border lw 0.8 lc rgb '#444444'\nset tics nomirror scale 0.6");
@@ -98,6 +105,11 @@ class PanelWriter {
     }
     draw_bands(panel_.bands, band_colour);
     draw_bands(panel_.inner_bands, inner_band_colour);
+    for (std::size_t i = 0; i < panel_.shades.size(); ++i)
+      draw_bands(panel_.shades[i].bands, tints.at(i), panel_.bands.empty() ? 0 : foot_of_strip);
+    for (const double x : panel_.rules)
+      say("set arrow from {0},graph 0 to {0},graph 1 nohead back lw 0.7 dt (2,3) lc rgb '#777777'",
+          x);
     if (shows_floor) draw_floor(*panel_.floor);
     draw_guides();
     draw_lines();
@@ -117,10 +129,11 @@ class PanelWriter {
     say("set {}range [{}:{}]", name, range.low, range.high);
   }
 
-  void draw_bands(const std::vector<std::pair<double, double>>& bands, const char* colour) {
+  void draw_bands(const std::vector<std::pair<double, double>>& bands, const char* colour,
+                  double foot = 0) {
     for (const auto& [begin, end] : bands) {
-      say("set object rect from {},graph 0 to {},graph 1 behind fc rgb '#{}' fs solid noborder",
-          begin, end, colour);
+      say("set object rect from {},graph {} to {},graph 1 behind fc rgb '#{}' fs solid noborder",
+          begin, foot, end, colour);
     }
   }
 
@@ -151,6 +164,9 @@ class PanelWriter {
       case Stroke::thin_dashes: return "with lines lc rgb '#333333' dt (5,4) lw 1";
       case Stroke::dots: return fmt::format("with points pt 7 ps 0.35 lc rgb '#80{}'", look.colour);
       case Stroke::rings: return "with points pt 6 ps 1.25 lw 1 lc rgb '#000000'";
+      case Stroke::flags:
+        return fmt::format("with points pt {} ps 0.7 lc rgb '#222222'",
+                           flag_marks.at(line.look % flag_marks.size()));
       default: return fmt::format("with linespoints {} pt {} ps 0.7", drawn, look.mark);
     }
   }
@@ -179,6 +195,9 @@ class PanelWriter {
     };
     if (!panel_.bands.empty()) add_key(panel_.band_label, band_colour);
     if (!panel_.inner_bands.empty()) add_key(panel_.inner_band_label, inner_band_colour);
+    for (std::size_t i = 0; i < panel_.shades.size(); ++i) {
+      if (!panel_.shades[i].bands.empty()) add_key(panel_.shades[i].label, tints.at(i));
+    }
     say("{} {}", panel_.z ? "splot" : "plot", fmt::join(parts, ", \\\n  "));
   }
 

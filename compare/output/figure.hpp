@@ -16,6 +16,7 @@ enum class Stroke {
   dots,   ///< Small and faint, for the single runs under an envelope.
   rings,  ///< Large and open, to be seen over other marks.
   bars,   ///< A marked line with a horizontal bar from `low` to `high` at each point.
+  flags,  ///< Dark marks that belong to no line, whose shape alone follows `look`.
 };
 
 /// In place of a coordinate, it breaks a line.
@@ -39,6 +40,15 @@ struct Axis {
   bool logarithmic = false;
 };
 
+/// Ranges of x with a pale colour of their own.
+struct Shade {
+  std::string label;
+  std::vector<std::pair<double, double>> bands;
+};
+
+/// The first shades of a panel have this many colours. Two more are light grey and dark grey.
+inline constexpr std::size_t shade_colours = 6;
+
 struct Panel {
   Axis x, y;
   std::optional<Axis> z;  ///< Makes it a view of a path in space.
@@ -49,6 +59,8 @@ struct Panel {
   std::string inner_band_label;
   std::vector<double> slopes;   ///< Guides, on logarithmic axes.
   std::optional<double> floor;  ///< The reference's own error; drawn if the lines come near it.
+  std::vector<Shade> shades;    ///< If there are `bands` too, these fill only a strip at the top.
+  std::vector<double> rules;    ///< Values of x that get a faint line.
 };
 
 /// Panels, one above the other. All of its text is shown as it is, never interpreted.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "compare/measure/stretches.hpp"
+#include "compare/output/event_figures.hpp"
 #include "compare/output/table.hpp"
 
 namespace carom::compare {
@@ -172,7 +173,9 @@ Figure trajectory_figure(const Model& model, const Solution& solution) {
   figure.panels.push_back(states_panel(model, solution.trajectory,
                                        is_late ? "physical time t - start_time" : "physical time t",
                                        is_late ? 0 : start));
+  const std::size_t physical = figure.panels.size() - 1;
   add_contacts(model, solution, is_late ? 0 : start, figure);
+  figure.caption += show_events(model, solution, is_late ? 0 : start, figure.panels[physical]);
   if (model.size() > most_lines) {
     figure.caption += fmt::format("{} of the {} states are shown. ", most_lines, model.size());
   }

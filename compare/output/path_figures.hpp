@@ -30,7 +30,7 @@ void shade_frozen_phases(const Solution& solution, Panel& panel);
 std::string force_name(const Contact& contact, std::size_t part);
 
 /// The states in pseudo time, if the solution has one, above the states in physical time, above the
-/// forces of lasting contacts.
+/// forces of lasting contacts. The modes and the events are shown in physical time.
 Figure trajectory_figure(const Model& model, const Solution& solution);
 
 }  // namespace carom::compare
