@@ -109,7 +109,7 @@ class Interface {
   void take_model() {
     command_->add_option("MODEL", arguments_.model, "The model file")->required()->type_name("");
     option("--set", "NAME=VALUE", arguments_.set,
-           "Change a parameter, an initial value or end_time");
+           "Change a parameter, an initial value, end_time or start_mode");
     command_->add_flag("--lasting-contact", arguments_.lasting_contact,
                        "Let contacts stay closed, and so run on past a Zeno point");
   }
@@ -147,10 +147,10 @@ class Interface {
     option("--digits", "N", arguments_.digits, "Work to N digits, up to 100");
     take_auxiliary();
     take_backend();
-    option("--max-impacts", "N", arguments_.max_impacts, "End after N impacts (2e6)");
+    option("--max-impacts", "N", arguments_.max_impacts, "End after N impacts, or N events (2e6)");
     option("--max-steps", "N", arguments_.max_steps, "End after N steps (1e8)");
     command_->add_flag("--final-only", arguments_.final_only,
-                       "Keep no impacts, only the final state");
+                       "Keep no impacts or events, only the final state");
     command_->add_flag("--no-estimate", arguments_.no_estimate,
                        "Skip the reference solve that estimates the error");
   }
