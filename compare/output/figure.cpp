@@ -207,6 +207,16 @@ class PanelWriter {
   AxisRange x_, y_;
 };
 
+/// The pixels that the names of many modes and events need, above a panel of the usual height.
+double room_for_legend(const Panel& panel) {
+  constexpr double entries_that_fit = 8, pixels_per_entry = 11;  // in two columns
+  if (std::ranges::count(panel.lines, Stroke::flags, &Line::stroke) == 0) return 0;
+  const auto shades =
+      std::ranges::count_if(panel.shades, [](const Shade& shade) { return !shade.bands.empty(); });
+  const double entries = static_cast<double>(panel.lines.size()) + static_cast<double>(shades);
+  return pixels_per_entry * std::max(0.0, entries - entries_that_fit);
+}
+
 }  // namespace
 
 bool Figure::has_points() const {
@@ -220,7 +230,9 @@ std::string gnuplot_script(const Figure& figure, ImageFormat format) {
   }
   constexpr double width = 680;  // pixels; the PDF is as wide as the text of a page, at 100 dpi
   const bool is_spatial = !panels.empty() && panels[0]->z;
-  const double height = is_spatial ? 560 : 60 + 380 * static_cast<double>(panels.size());
+  double legend = 0;
+  for (const Panel* panel : panels) legend = std::max(legend, room_for_legend(*panel));
+  const double height = is_spatial ? 560 : 60 + (380 + legend) * static_cast<double>(panels.size());
   std::string script = "set encoding utf8\n";
   script += format == ImageFormat::svg
                 ? fmt::format(
