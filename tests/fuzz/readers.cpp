@@ -8,6 +8,8 @@
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/parser.hpp"
 #include "lib/graph/tape.hpp"
+#include "lib/hybrid/clocks.hpp"
+#include "lib/model/held_states.hpp"
 
 namespace carom {
 namespace {
@@ -21,7 +23,14 @@ void read_expression(std::string_view bytes) {
   Evaluator<double>(roots).run(std::vector{0.5, -2.0}, 1);
 }
 
-void read_model(std::string_view bytes) { parse_model({"m.toml", decode_text(bytes, "m.toml")}); }
+/// With what a solver derives from the modes, the events and the switches before its first step.
+void read_model(std::string_view bytes) {
+  const Model model = parse_model({"m.toml", decode_text(bytes, "m.toml")});
+  idle_events(model);
+  Clocks<double>().restart(model);
+  const Model held = with_held_states(model);
+  Evaluator<double>(held->flow()).run(held.initial_state(), 0);
+}
 
 void read_trajectory(std::string_view bytes) {
   // With a start time, each row's time also goes through the wide arithmetic.
