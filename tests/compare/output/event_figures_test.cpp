@@ -1,0 +1,53 @@
+#include "compare/output/event_figures.hpp"
+
+#include "carom/method.hpp"
+#include "compare/output/path_figures.hpp"
+#include "tests/support/checks.hpp"
+
+namespace carom::testing {
+namespace {
+
+/// It goes round `count` modes, in each for `stay`, from t = 5 to 6.
+compare::Panel panel_of_cycle(int count, double stay) {
+  std::string text =
+      "start_time = 5\nend_time = 6\nstart_mode = 'm0'\nflow = { states = ['x'], rates = [1] }\n"
+      "initial = { x = 0 }\nparameters = { stay = " +
+      std::to_string(stay) + " }\n";
+  for (int i = 0; i < count; ++i) {
+    const std::string number = std::to_string(i);
+    text.append("[[mode]]\nname = 'm").append(number).append("'\n[[event]]\nname = 'to ");
+    text.append(number).append("'\ngoto = 'm").append(number).append("'\nat = '5 + stay*");
+    text.append(number).append("'\nevery = 'stay*").append(std::to_string(count)).append("'\n");
+  }
+  const Model model = model_from(text);
+  const Solution solution =
+      compare::method_named("stepend-rk4").solve(model, {.step = stay, .run = {Keep::trajectory}});
+  return compare::trajectory_figure(model, solution).panels.at(0);
+}
+
+TEST(EventFigures, ShadeEachStayAndMarkEachEventBelowTheLines) {
+  const compare::Panel panel = panel_of_cycle(2, 0.25);
+  EXPECT_EQ(panel.shades.at(1).label, "m1");
+  EXPECT_THAT(panel.shades[1].bands, ElementsAre(std::pair(5.25, 5.5), std::pair(5.75, 6.0)));
+  const compare::Line& marks = panel.lines.at(2);
+  EXPECT_EQ(marks.label, "to 1");
+  ASSERT_EQ(marks.points.size(), 2);
+  EXPECT_EQ(marks.points[1].x, 5.75);
+  EXPECT_LT(marks.points[1].y, 0);
+}
+
+TEST(EventFigures, StayWithinThePixelsAndTheLegend) {
+  const compare::Panel slow = panel_of_cycle(50, 0.02);
+  EXPECT_EQ(slow.shades.size(), compare::shade_colours + 2);
+  EXPECT_THAT(slow.shades[compare::shade_colours].bands, Not(IsEmpty()));
+  EXPECT_EQ(slow.lines.back().label, "other events");
+
+  const compare::Panel fast = panel_of_cycle(50, 1e-4);
+  EXPECT_THAT(fast.shades.back().bands, ElementsAre(std::pair(5.0, 6.0)));
+  EXPECT_THAT(fast.shades.front().bands, IsEmpty());
+  EXPECT_THAT(fast.rules, IsEmpty());
+  EXPECT_LE(fast.lines.back().points.size(), 301);
+}
+
+}  // namespace
+}  // namespace carom::testing
