@@ -11,8 +11,8 @@ std::optional<std::string> needs_plain_mechanics(const Model& model);
 /// The same for `solve_at_step_ends`.
 std::optional<std::string> needs_brief_contacts(const Model& model);
 
-/// RK4 with equal steps, which evaluates `if`, `sign` and `floor` as they come, and tests the gaps
-/// and then the events at the end of each step. So each jump is late by up to a step, and a
+/// RK4 with equal steps, which evaluates `if`, `sign` and `floor` as they come, and tests the
+/// events and then the gaps at the end of each step. So each jump is late by up to a step, and a
 /// condition that holds only within a step is missed.
 Solution solve_at_step_ends(const Model& model, const MethodOptions& options);
 

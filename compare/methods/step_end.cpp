@@ -24,7 +24,8 @@ class StepEndImpacts {
         solution_(solution),
         gaps_(pruned(values_of(model->gaps()))) {}
 
-  void strike(std::size_t mode, double elapsed) {
+  /// Whether there was an impact.
+  bool strike(std::size_t mode, double elapsed) {
     std::vector<double>& state = solution_.state;
     gaps_.run(state, elapsed);
     Impact impact{};
@@ -39,13 +40,14 @@ class StepEndImpacts {
         gaps_.run(state, elapsed);
       }
     }
-    if (impact.contacts.empty()) return;
+    if (impact.contacts.empty()) return false;
     ++solution_.impact_count;
-    if (settings_.keep < Keep::impacts) return;
+    if (settings_.keep < Keep::impacts) return true;
     impact.time = physical_time(model_, elapsed);
     impact.elapsed = elapsed;
     impact.after = state;
     solution_.impacts.push_back(std::move(impact));
+    return true;
   }
 
  private:
@@ -109,8 +111,9 @@ Solution solve_at_step_ends(const Model& model, const MethodOptions& options) {
   StepEndImpacts impacts(model, options.run, solution);
   StepEndEvents events(model, plain, options.run, solution);
   const auto test_conditions = [&](double elapsed) {
-    impacts.strike(events.mode(), elapsed);
-    if (solution.completed()) events.fire_those_due(elapsed);
+    events.fire_those_due(elapsed);
+    if (impacts.strike(events.mode(), elapsed) && solution.completed())
+      events.follow_impact(elapsed);
   };
 
   test_conditions(0);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace carom::compare {
@@ -21,21 +22,33 @@ StepEndEvents::StepEndEvents(const Model& model, PlainModel& plain, const RunSet
       watched_mode_(mode_) {
   clocks_.restart(model);
   plain_.read_whens(solution.state, 0, last_);
-  for (const double u : last_) is_excused_.push_back(u == 0);
+  is_excused_.resize(last_.size());
 }
 
 void StepEndEvents::fire_those_due(double elapsed) {
   if (model_->events.empty()) return;
-  // A contact may have struck at the start, and that is a reset.
+  begin_instant();
   look(elapsed > 0 ? Cause::flow : Cause::reset, elapsed);
-  while (solution_.completed() && (!due_.empty() || has_tick(elapsed))) {
+  for (bool is_first = true; solution_.completed(); is_first = false) {
     if (has_tick(elapsed)) {
+      if (!is_first) begin_instant();
       for (const double tick = clocks_.next(); clocks_.next() == tick;) due_.insert(clocks_.take());
     }
     run_instant(elapsed);
-    if (solution_.completed() && has_tick(elapsed) && is_cancelled(settings_))
+    if (!has_tick(elapsed)) return;
+    if (solution_.completed() && is_cancelled(settings_))
       solution_.end_with(Status::interrupted, interruption_message(model_, elapsed));
   }
+}
+
+void StepEndEvents::follow_impact(double elapsed) {
+  look(Cause::reset, elapsed);
+  run_instant(elapsed);
+}
+
+void StepEndEvents::begin_instant() {
+  due_.clear();
+  dealt_with_.clear();
 }
 
 /// The end of a step is a product, and may be below the same decimal time of a tick.
@@ -47,7 +60,11 @@ void StepEndEvents::look(Cause cause, double elapsed) {
   plain_.read_whens(solution_.state, elapsed, now_);
   for (std::size_t i = 0; i < now_.size(); ++i) {
     const EventRule& event = model_->events[i];
-    if (!event.when || !event.fires_in(mode_)) continue;
+    if (!event.when) continue;
+    if (!event.fires_in(mode_)) {
+      due_.erase(i);
+      continue;
+    }
     if (std::isnan(now_[i])) {
       return solution_.end_with(Status::non_finite,
                                 fmt::format("{} has no value at t = {:.15g}", event.when_origin,
@@ -59,21 +76,27 @@ void StepEndEvents::look(Cause cause, double elapsed) {
     const bool has_passed =
         cause == Cause::flow && event.when->relation == graph::Relation::equal && before * side < 0;
     const bool has_turned = !event.when->holds_on(before) && event.when->holds_on(side);
-    if ((has_turned || has_passed) && !is_entered && !fired_.contains(i) &&
+    if ((has_turned || has_passed) && elapsed > 0 && !is_entered && !dealt_with_.contains(i) &&
         !(cause == Cause::flow && is_excused_[i])) {
       due_.insert(i);
+    } else if (now_[i] != last_[i] && !event.when->holds_on(side)) {
+      due_.erase(i);
     }
-    is_excused_[i] =
-        cause == Cause::reset && side == 0 && (is_entered || before > 0 || is_excused_[i]);
+    is_excused_[i] = cause == Cause::reset && side == 0 &&
+                     (is_entered || before > 0 || is_excused_[i] || elapsed == 0);
   }
   std::swap(last_, now_);
   watched_mode_ = mode_;
 }
 
 void StepEndEvents::run_instant(double elapsed) {
-  while (!due_.empty() && solution_.completed()) {
-    const std::size_t event = due_.extract(due_.begin()).value();
-    if (!model_->events[event].fires_in(mode_)) continue;
+  // A tick stays due for all of the instant, since another event may yet enter its mode.
+  const auto is_in_mode = [&](std::size_t event) { return model_->events[event].fires_in(mode_); };
+  while (solution_.completed()) {
+    const auto next = std::ranges::find_if(due_, is_in_mode);
+    if (next == due_.end()) return;
+    const std::size_t event = due_.extract(next).value();
+    dealt_with_.insert(event);
     const double condition = plain_.condition(event, solution_.state, elapsed);
     if (std::isnan(condition)) {
       solution_.end_with(Status::non_finite, fmt::format("{} has no value at t = {:.15g}",
@@ -82,7 +105,6 @@ void StepEndEvents::run_instant(double elapsed) {
     }
     if (condition > 0) fire(event, elapsed);
   }
-  fired_.clear();
 }
 
 void StepEndEvents::fire(std::size_t event, double elapsed) {
@@ -93,7 +115,6 @@ void StepEndEvents::fire(std::size_t event, double elapsed) {
                                                               physical_time(model_, elapsed)));
   }
   mode_ = model_->events[event].target.value_or(mode_);
-  fired_.insert(event);
   add_event(model_, event, mode_, elapsed, settings_, solution_);
   if (solution_.completed()) look(Cause::reset, elapsed);
 }

@@ -24,6 +24,8 @@ class StepEndEvents {
 
   /// Call it at the start, and after each step.
   void fire_those_due(double elapsed);
+  /// Goes on with that instant after an impact, which can make a `when` true.
+  void follow_impact(double elapsed);
 
   std::size_t mode() const { return mode_; }
 
@@ -31,6 +33,7 @@ class StepEndEvents {
   /// What moved the state since the last look.
   enum class Cause { flow, reset };
 
+  void begin_instant();
   void look(Cause cause, double elapsed);
   bool has_tick(double elapsed) const;
   void run_instant(double elapsed);
@@ -48,7 +51,7 @@ class StepEndEvents {
   /// It is at u = 0 by the start or by a reset from its true side. To leave for that side is then
   /// no crossing.
   std::vector<bool> is_excused_;
-  std::set<std::size_t> due_, fired_;  // in this instant
+  std::set<std::size_t> due_, dealt_with_;  // in this instant
 };
 
 }  // namespace carom::compare

@@ -61,6 +61,23 @@ TEST(StepEnd, AnInstantGoesByNamesAndNoEventFiresTwiceInIt) {
   EXPECT_EQ(solution.state[1], 8);
 }
 
+TEST(StepEnd, AResetCanTakeAwayWhatWasDueAndFiresNothingAtTheStart) {
+  EXPECT_EQ(
+      ramp_story("{ name = 'a', at = 1, reset = { x = -5 } }, { name = 'b', when = 'x > 0.9' }"),
+      "a@1 ");
+  EXPECT_EQ(
+      ramp_story("{ name = 'a', at = 0, reset = { n = 1 } }, { name = 'b', when = 'n > 0.5' }"),
+      "a@0 ");
+}
+
+TEST(StepEnd, EventsComeBeforeAJumpAndAJumpCanFireOne) {
+  const Solution solution = at_step_ends(
+      ramp_with("{ name = 'a', at = 1.25, reset = { n = 1 } }, { name = 'b', when = 'n > 5' }]\n"
+                "jump = [{ name = 'j', guard = '1.2 - x', reset = { x = 0, n = '10*n' } }"),
+      0.25);
+  EXPECT_EQ(story_of(solution), "a@1.25 b@1.25 ");
+}
+
 TEST(StepEnd, LosesNoTickToALongStep) {
   EXPECT_THAT(at_step_ends(load_case("events/two-clocks"), 0.7).state, ElementsAre(30, 165));
 }
