@@ -33,6 +33,7 @@ std::vector<double> units_of(const Solution& truth) {
 struct RowReading {
   std::vector<Sighting> sightings;
   std::vector<double> defects, unexplained;  // for each row
+  double blind_interval = 0;
 };
 
 class RowReader {
@@ -63,6 +64,7 @@ class RowReader {
       reading.unexplained.push_back(inference.unexplained());
     }
     if (row_at(samples_.back()).time < model_.duration() - slack_) inference.add_stop();
+    reading.blind_interval = inference.blind_interval();
     reading.sightings = inference.sightings();
     std::ranges::stable_sort(reading.sightings, {}, &Sighting::elapsed);
     return reading;
@@ -90,6 +92,18 @@ class RowReader {
   std::vector<double> units_;
   std::size_t first_mode_;
 };
+
+/// Sparse rows blur the times of crowded events, so that two may be matched to one. As many as the
+/// control has of those are not held against the file.
+void excuse_extra(std::size_t in_control, Score& score) {
+  std::size_t& extra = score.event_measures.value().extra;
+  const std::size_t excused = std::min(extra, in_control);
+  if (excused == 0) return;
+  extra -= excused;
+  score.warnings.push_back(fmt::format(
+      "not counted as extra: {}, since even exact rows at these times would show as many",
+      counted(excused, "event")));
+}
 
 void warn_of_doubts(const Judgement& judgement, const std::vector<double>& phantoms, Score& score) {
   if (!judgement.unjudged.empty()) {
@@ -148,6 +162,9 @@ bool judge_events(const std::vector<Sample>& samples, const std::vector<bool>& k
   score.event_measures = judgement.match;
   score.unjudged_events = judgement.unjudged.size();
   score.event_time_resolution = judgement.resolution;
+  if (own.blind_interval > judgement.resolution.value_or(0))
+    score.event_time_resolution = own.blind_interval;
+  excuse_extra(match_impacts(expected, visible).extra, score);
   warn_of_doubts(judgement, phantoms, score);
   return std::ranges::any_of(own.sightings, [&](const Sighting& each) {
     return stops(each) && each.row + 1 == samples.size();

@@ -147,11 +147,16 @@ std::optional<EventInference::Explanation> EventInference::best_explanation(cons
   return best;
 }
 
-/// If the next row is the same whenever it fires, it is taken to be on time.
+/// Not if the next row is the same whenever the events fire.
+bool EventInference::shows_time(const Explanation& explanation) const {
+  return explanation.spread > clear_factor * (explanation.residual + noise()) + least_defect;
+}
+
+/// Where the rows do not show it, the events are taken to be on time.
 double EventInference::time_of(const Explanation& explanation) const {
   const std::size_t event = explanation.events.front();
   double share = explanation.share;
-  if (explanation.spread <= clear_factor * (explanation.residual + noise()) + least_defect) {
+  if (!shows_time(explanation)) {
     share = model_->events[event].when
                 ? u_last_[event] / (u_last_[event] - u_predicted_[event])
                 : (ticks_[event].value_or(last_.time) - last_.time) / length_;
@@ -177,6 +182,7 @@ void EventInference::add(std::size_t row, const Sample& sample) {
         sightings_.push_back({row, event, time - lead});
         ticks_[event].reset();
       }
+      if (!shows_time(*best)) blind_interval_ = std::max(blind_interval_, length_);
       mode_ = best->mode;
       unexplained_ = best->residual;
     } else if (is_clear && !best->jumps) {

@@ -34,6 +34,8 @@ class EventInference {
 
   /// In the order of their rows.
   const std::vector<Sighting>& sightings() const { return sightings_; }
+  /// The longest interval in which the rows show an event but not its time, which is then assumed.
+  double blind_interval() const { return blind_interval_; }
   /// Of the last row: its defect, and the part of that which no event explains.
   double defect() const { return defect_; }
   double unexplained() const { return unexplained_; }
@@ -59,6 +61,7 @@ class EventInference {
   bool extend(Explanation& explanation, std::size_t event, const Sample& next);
   std::optional<Explanation> cascade_from(std::size_t event, const Sample& next);
   std::optional<Explanation> best_explanation(const Sample& next, bool is_sudden);
+  bool shows_time(const Explanation& explanation) const;
   double time_of(const Explanation& explanation) const;
 
   const Model& model_;
@@ -77,7 +80,7 @@ class EventInference {
   std::optional<Sighting> hint_;
 
   std::vector<Sighting> sightings_;
-  double defect_ = 0, unexplained_ = 0;
+  double defect_ = 0, unexplained_ = 0, blind_interval_ = 0;
 };
 
 }  // namespace carom::compare

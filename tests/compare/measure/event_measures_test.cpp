@@ -35,7 +35,7 @@ TEST(EventMeasures, ALateResetCostsItsDelayAndNotTheJump) {
 }
 
 TEST(EventMeasures, AnEventWithinAStepIsMissed) {
-  const compare::Row row = row_of_rival(load_case("events/brief"), 1000);
+  const compare::Row row = row_of_rival(load_case("events/brief"), 1004);
   EXPECT_EQ(row.event_measures.value().missed, 1);
   EXPECT_NEAR(row.error.value(), 1, 1e-9);
 }
@@ -155,6 +155,26 @@ TEST(ScoredEvents, WhatLeavesNoTraceIsNotMissed) {
       compare::score(load_case("events/brief"), {0, 10}, {{0}, {10}}, {.columns = {"x"}});
   EXPECT_FALSE(partial.event_measures);
   EXPECT_THAT(partial.warnings, Contains(HasSubstr("the events are not measured")));
+}
+
+TEST(ScoredEvents, ATimeThatTheRowsDoNotShowIsOnlyAsFineAsTheyAre) {
+  const compare::Score score = score_of_path(rising_with("{ at = 1.1, reset = { x = 'x + 5' } }"),
+                                             3.5, 7, [](double t) { return t < 1.4 ? t : t + 5; });
+  EXPECT_THAT(event_counts(score), ElementsAre(0, 0, 0));
+  EXPECT_EQ(score.event_time_resolution, 0.5);
+}
+
+TEST(ScoredEvents, ExactRowsAreNeverBlamedHoweverSparse) {
+  const Model model = load_case("spiking-neuron");
+  const Solution truth = reference::solve(model, {.run = {Keep::trajectory}});
+  for (int count = 10; count < 400; count += 1 + count / 8) {
+    std::vector<double> times;
+    std::vector<std::vector<double>> states;
+    for (int i = 0; i <= count; ++i)
+      states.push_back(truth.trajectory.sample(times.emplace_back(200.0 * i / count), Side::after));
+    const compare::ImpactMatch match = compare::score(model, times, states).event_measures.value();
+    EXPECT_EQ(match.missed + match.extra, 0) << count;
+  }
 }
 
 TEST(ScoredEvents, AStopShowsInWhereTheRowsEnd) {
