@@ -89,7 +89,9 @@ Truth find_truth(const Model& model, Norm norm, const RunSettings& settings,
     return truth;
   }
   // With no estimate, the finer solve took another course, and nothing is known.
-  const double rounding = Precision<double>().epsilon * truth.scale.size;
+  // An error at a stop includes its time, at the speed of the path.
+  const double length = solution.completed() ? 0 : truth.scale.speed * solution.elapsed;
+  const double rounding = Precision<double>().epsilon * std::max(truth.scale.size, length);
   truth.floor = std::max(solution.error_estimate.value_or(truth.scale.size), rounding);
   // The methods that are measured work in double, even where the reference has not.
   const double in_double = solution.error_in_double.value_or(truth.floor);

@@ -134,10 +134,13 @@ void measure_against_truth(const ForeignTrajectory& trajectory, const ScoreOptio
       std::clamp(last.time, 0.0, truth.solution.elapsed), Side::after);
   result.status = is_stopped && (ends_early || shows_stop) ? "stopped" : "completed";
   result.error = distance(last.state, expected, options.norm, known);
-  // The last row is the file's own stop, which may be early, or else a sample before it.
-  if (shows_stop)
-    result.error =
-        std::min(*result.error, distance(last.state, truth.solution.state, options.norm, known));
+  if (is_stopped) {
+    // The last row is a sample before the stop, or the file's own stop, whose time then counts.
+    const double delay = last.time - truth.solution.elapsed;
+    const double at_stop =
+        distance(last.state, truth.solution.state, options.norm, known) + speed * std::abs(delay);
+    result.error = delay > 0 ? at_stop : std::min(*result.error, at_stop);
+  }
   result.below_floor = *result.error <= truth.floor;
 }
 

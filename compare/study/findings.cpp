@@ -160,8 +160,8 @@ std::string jumps_in_words(const Variant& variant) {
 std::optional<std::string> events_sentence(const MethodFinding& finding, const Curve& best) {
   const auto& match = best.rows.back()->event_measures;
   if (!match || match->missed + match->extra == 0) return std::nullopt;
-  return fmt::format("The finest run of {} misses {} and has {} extra.", finding.method,
-                     counted(match->missed, "event"), grouped(match->extra));
+  return fmt::format("The finest run of {} has {} and {}.", finding.method,
+                     counted(match->missed, "missed event"), counted(match->extra, "extra event"));
 }
 
 }  // namespace

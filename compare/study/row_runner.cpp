@@ -149,8 +149,13 @@ class RowRunner {
   }
 
  private:
+  /// A stop's own condition fixes part of the final state, however wrong its time is. So that time
+  /// costs what it does along the path.
   double error_of(const Solution& solution) const {
-    return terminal_error(variant_.truth.solution, solution, options_.norm);
+    const Solution& truth = variant_.truth.solution;
+    const bool has_stop = truth.status == Status::stopped || solution.status == Status::stopped;
+    const double delay = has_stop ? std::abs(solution.elapsed - truth.elapsed) : 0;
+    return terminal_error(truth, solution, options_.norm) + variant_.truth.scale.speed * delay;
   }
   bool has_diverged(double error) const {
     return !(error <= divergence * variant_.truth.scale.size);

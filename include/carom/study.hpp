@@ -12,7 +12,7 @@ namespace carom::compare {
 
 enum class Norm { two, max };
 
-/// E: the distance between the two final states. That of a run which an event stops is there.
+/// E: the distance between the two final states.
 double terminal_error(const Solution& truth, const Solution& other, Norm norm = Norm::two);
 
 /// How the impacts of a solution line up with the true ones. Each closing of a contact is matched
@@ -117,6 +117,7 @@ struct Row {
   /// A solution's status, or "diverged", "not_applicable" or "no_reference".
   std::string status, message, auxiliary, backend;
   std::size_t evaluations = 0, impact_count = 0;
+  /// E. Where an event stops a run, the path's mean speed times the error of that time is added.
   std::optional<double> error;
   std::optional<Spread> nearby_error;  ///< Missing unless all the nearby runs succeeded.
   std::optional<Spread> seconds;

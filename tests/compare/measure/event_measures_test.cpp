@@ -76,8 +76,11 @@ TEST(EventMeasures, AStoppedRunSpendsItsBudgetBeforeTheStop) {
   EXPECT_EQ(row.status, "stopped");
   EXPECT_NEAR(static_cast<double>(row.evaluations), 4000, 100);
   // Its steps are not laid out to end on the stop.
-  EXPECT_GT(row.error.value(), row.step.value() / 100);
-  EXPECT_LT(row.error.value(), row.step.value());
+  const double delay = row.event_measures.value().time_error.value();
+  EXPECT_GT(delay, row.step.value() / 100);
+  EXPECT_LT(delay, row.step.value());
+  // The state is off by the delay, and so is the time, at a speed of 1.
+  EXPECT_NEAR(row.error.value(), 2 * delay, 1e-12);
 }
 
 /// `count` + 1 rows of `path` from the start to `end`.
@@ -185,7 +188,7 @@ TEST(ScoredEvents, AStopShowsInWhereTheRowsEnd) {
   const compare::Score late = up_to(1.25);
   EXPECT_EQ(late.status, "stopped");
   EXPECT_NEAR(late.event_measures.value().time_error.value(), 0.25, 1e-12);
-  EXPECT_NEAR(late.error.value(), 0.25, 1e-12);
+  EXPECT_NEAR(late.error.value(), 0.5, 1e-12);
   EXPECT_LT(up_to(0.995).error.value(), 1e-12);  // rows on a grid, whose next would be past it
   EXPECT_EQ(up_to(0.5).status, "incomplete");
   EXPECT_THAT(event_counts(up_to(3.5)), ElementsAre(1, 0, 0));
