@@ -26,11 +26,13 @@ constexpr double handicap = 2;
 EventInference::EventInference(const Model& model, State units, Sample first, std::size_t mode)
     : model_(model),
       plain_(model),
+      gaps_(values_of(model->gaps())),
       units_(std::move(units)),
       ticks_(model->events.size()),
       last_(std::move(first)),
       mode_(mode) {
   clocks_.restart(model);
+  gaps_before_.resize(gaps_.size());
   plain_.read_whens(last_.state, last_.time, u_last_);
 }
 
@@ -59,6 +61,19 @@ void EventInference::predict(double length) {
     const double time = clocks_.next();
     ticks_[clocks_.take()] = time;
   }
+}
+
+/// Whether a gap may close in this interval, which makes a jump of its own. Call it once a row.
+bool EventInference::may_touch() {
+  gaps_.run(predicted_, last_.time + length_);
+  bool touches = false;
+  for (std::size_t i = 0; i < gaps_.size(); ++i) touches = touches || gaps_[i] <= 0;
+  gaps_.run(last_.state, last_.time);
+  for (std::size_t i = 0; i < gaps_.size(); ++i) {
+    const double before = std::exchange(gaps_before_[i], gaps_[i]);
+    touches = touches || gaps_[i] <= early_share * before;
+  }
+  return touches;
 }
 
 /// Whether the rows so far call for it in this interval, or have called for it and not got it.
@@ -168,7 +183,7 @@ void EventInference::add(std::size_t row, const Sample& sample) {
   predict(sample.time - last_.time);
   unexplained_ = defect_ = apart(predicted_, sample.state);
   const double usual = noise();
-  const bool is_sudden = defect_ > sudden_factor * usual + least_sudden_defect;
+  const bool is_sudden = !may_touch() && defect_ > sudden_factor * usual + least_sudden_defect;
   const auto best = defect_ > least_defect ? best_explanation(sample, is_sudden) : std::nullopt;
   const std::optional<Sighting> hint = length_ > 0 ? std::exchange(hint_, std::nullopt) : hint_;
   if (best && best->residual < most_left * defect_) {

@@ -57,6 +57,7 @@ class EventInference {
   double apart(const State& a, const State& b) const;
   double noise() const;
   void predict(double length);
+  bool may_touch();
   bool is_due(std::size_t event);
   bool extend(Explanation& explanation, std::size_t event, const Sample& next);
   std::optional<Explanation> cascade_from(std::size_t event, const Sample& next);
@@ -66,6 +67,7 @@ class EventInference {
 
   const Model& model_;
   PlainModel plain_;
+  Evaluator<double> gaps_;
   State units_;
   Clocks<double> clocks_;
   std::vector<std::optional<double>> ticks_;  // for each event, its last that has not been seen
@@ -75,6 +77,7 @@ class EventInference {
   double length_ = 0, last_length_ = 0;  // of this interval, and of the last that had one
   State predicted_;
   std::vector<double> u_before_, u_last_, u_predicted_;  // of each `when`, at three rows
+  std::vector<double> gaps_before_;                      // at the row before the last
   std::deque<double> recent_;                            // unexplained defects
   /// A change of mode that is too late in one interval to be sure of, with its time.
   std::optional<Sighting> hint_;

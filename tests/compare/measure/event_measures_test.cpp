@@ -194,6 +194,16 @@ TEST(ScoredEvents, AStopShowsInWhereTheRowsEnd) {
   EXPECT_THAT(event_counts(up_to(3.5)), ElementsAre(1, 0, 0));
 }
 
+TEST(ScoredEvents, ABounceIsNotTakenForAKickOfItsSize) {
+  // It lands at t = 1, where its velocity goes from -2 to 1. Both sides are rows.
+  const std::string text = read_file(source_path("tests/stored/event-models/kicked-ball.toml"));
+  const Model model = model_from(replaced(text, "v + 2", "v + 3"), {{"end_time", "1.5"}});
+  const compare::Score score =
+      compare::score(model, {0, 0.5, 0.999, 0.999, 1.499, 1.5},
+                     {{1, 0}, {0.75, -1}, {0, -2}, {0, 1}, {0.25, 0}, {0.25, -0.002}});
+  EXPECT_THAT(score.events, IsEmpty());
+}
+
 TEST(ScoredEvents, ImpactsAreInferredInTheModeOfTheirTime) {
   const Model model = load_model(source_path("tests/stored/event-models/kicked-ball.toml"));
   std::vector<double> times;
