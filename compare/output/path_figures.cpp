@@ -45,6 +45,23 @@ std::vector<std::pair<double, double>> bands_of(std::vector<Stretch> stretches, 
   return bands;
 }
 
+/// A solution lists only the phases of its impacts. Those of its events show in its clock.
+void shade_standstills(const Trajectory<double>& path, Panel& panel) {
+  constexpr double still = 1e-6;  // a rate of the clock; no contact force slows it so much
+  std::vector<Stretch> stretches;
+  for (std::size_t piece = 0; piece + 1 < path.piece_count(); ++piece) {
+    const double begin = path.start_of(piece);
+    const double end = path.start_of(piece + 1);
+    const double gain =
+        path.sample_piece(piece, end).back() - path.sample_piece(piece, begin).back();
+    if (end > begin && gain <= still * (end - begin)) stretches.push_back({begin, end});
+  }
+  stretches = joined(std::move(stretches));
+  if (stretches.size() > most_bands) return;
+  panel.band_label = "clock frozen";
+  for (const auto& [begin, end] : stretches) panel.bands.emplace_back(begin, end);
+}
+
 void shade_contacts(const ContactStretches& stretches, double duration, double offset,
                     Panel& panel) {
   panel.bands = bands_of(stretches.closed, duration, offset);
@@ -151,6 +168,7 @@ std::vector<std::size_t> shown_states(const Model& model) {
 
 void shade_frozen_phases(const Solution& solution, Panel& panel) {
   const auto& phases = solution.pseudo.value().phases;
+  if (solution.event_count > 0) return shade_standstills(solution.pseudo->path, panel);
   if (phases.size() > most_bands) return;
   panel.band_label = "clock frozen";
   for (const auto& [begin, end] : phases) panel.bands.emplace_back(begin, end);

@@ -36,6 +36,15 @@ TEST(EventFigures, ShadeEachStayAndMarkEachEventBelowTheLines) {
   EXPECT_LT(marks.points[1].y, 0);
 }
 
+TEST(EventFigures, ShadeTheFrozenPhaseOfEachEvent) {
+  const Model model = load_case("thermostat");
+  const Solution solution =
+      compare::method_named("freeze-located").solve(model, {.run = {Keep::trajectory}});
+  const auto bands = compare::trajectory_figure(model, solution).panels.at(0).bands;
+  ASSERT_EQ(bands.size(), 8);
+  EXPECT_NEAR(bands[0].first, 4 * std::log(8.0 / 3), 1e-9);
+}
+
 TEST(EventFigures, StayWithinThePixelsAndTheLegend) {
   const compare::Panel slow = panel_of_cycle(50, 0.02);
   EXPECT_EQ(slow.shades.size(), compare::shade_colours + 2);
