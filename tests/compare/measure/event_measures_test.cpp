@@ -3,6 +3,8 @@
 
 #include "carom/score.hpp"
 #include "compare/measure/firings.hpp"
+#include "compare/measure/truth.hpp"
+#include "compare/study/study_plan.hpp"
 #include "tests/support/checks.hpp"
 
 namespace carom::testing {
@@ -61,10 +63,9 @@ TEST(EventMeasures, EachEventIsMatchedWithItsOwnKind) {
 
 TEST(EventMeasures, OnlyAHybridModelGetsTheRivalByDefault) {
   const auto has_rival = [](const Model& model) {
-    const compare::Study study = compare::run_study(
-        model,
-        {.ks = {100}, .budgets = {40}, .tolerances = {1e-3}, .nearby = 1, .errors_only = true});
-    return std::ranges::count(study.options.methods, "stepend-rk4", &compare::Method::name) == 1;
+    compare::StudyOptions options;
+    compare::choose_defaults({{}, model, compare::find_truth(model, options.norm)}, options);
+    return std::ranges::count(options.methods, "stepend-rk4", &compare::Method::name) == 1;
   };
   EXPECT_TRUE(has_rival(load_case("thermostat")));
   EXPECT_TRUE(has_rival(load_case("events/square-wave")));
