@@ -140,8 +140,8 @@ bool contains(const Expression& expression, Operation operation) {
 }
 
 bool has_kink(const Expression& expression) {
-  return contains(expression, Operation::abs) || contains(expression, Operation::min) ||
-         contains(expression, Operation::max);
+  return std::ranges::any_of(nodes_in_order({expression}),
+                             [](const Expression& node) { return is_kink(node->operation); });
 }
 
 Expression partial(const Expression& node, int which) {

@@ -72,6 +72,34 @@ std::optional<Comparison> as_comparison(const Expression& condition) {
   return is_negated ? Comparison{-u, Relation::at_least} : Comparison{u, Relation::above};
 }
 
+std::vector<Expression> with_smooth_arguments(const std::vector<Expression>& roots,
+                                              std::size_t argument_count) {
+  std::unordered_map<const void*, Expression> unkinked;  // of the nodes that have a kink under them
+  const auto unkinked_or = [&](const Expression& node, const Expression& plain) {
+    const auto found = unkinked.find(node->identity());
+    return found == unkinked.end() ? plain : found->second;
+  };
+  std::vector<Expression> result =
+      rewrite(roots, [&](const Expression& node, const Expression& a, const Expression& b) {
+        const Operation operation = node->operation;
+        if (arity(operation) == 0) return node;
+        const Expression x = unkinked_or(node->operand(0), a);
+        const Expression y = unkinked_or(node->operand(1), b);
+        if (is_step(operation)) return rebuilt(node, x, y);
+        if (operation == Operation::abs) {
+          unkinked[node->identity()] = sign(x) * x;
+        } else if (is_kink(operation)) {
+          unkinked[node->identity()] =
+              choice(is_above_zero(operation == Operation::max ? x - y : y - x), x, y);
+        } else if (x->identity() != a->identity() || y->identity() != b->identity()) {
+          unkinked[node->identity()] = rebuilt(node, x, y);
+        }
+        return rebuilt(node, a, b);
+      });
+  for (std::size_t i = 0; i < argument_count; ++i) result[i] = unkinked_or(roots[i], result[i]);
+  return result;
+}
+
 std::vector<Expression> conditions_of_use(const std::vector<Expression>& roots,
                                           const std::vector<Expression>& nodes) {
   // Only what lies between the roots and these nodes gets an entry.

@@ -48,6 +48,11 @@ struct Comparison {
 /// Nothing unless `condition` is one comparison.
 std::optional<Comparison> as_comparison(const Expression& condition);
 
+/// `roots` with signs and gates in place of each abs, min and max that is in the argument of a sign
+/// or a floor, or in one of the first `argument_count` roots. Elsewhere they stay.
+std::vector<Expression> with_smooth_arguments(const std::vector<Expression>& roots,
+                                              std::size_t argument_count);
+
 /// For each of `nodes`, the condition under which a root uses it: not in a branch that is not
 /// taken.
 std::vector<Expression> conditions_of_use(const std::vector<Expression>& roots,

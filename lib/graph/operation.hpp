@@ -50,6 +50,11 @@ constexpr bool is_step(Operation operation) {
   return operation == Operation::signum || operation == Operation::floor;
 }
 
+/// Whether it is continuous, but its slope jumps.
+constexpr bool is_kink(Operation operation) {
+  return operation == Operation::abs || operation == Operation::min || operation == Operation::max;
+}
+
 // The functions that <cmath> lacks. Unlike std::min and std::max, these pass NaN on.
 template <class Real>
 Real square(const Real& x) {

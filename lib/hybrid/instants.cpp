@@ -69,6 +69,15 @@ void Instants<Real>::take_ticks() {
 }
 
 template <class Real>
+std::vector<Real> Instants<Real>::sides_in_gaps() const {
+  std::vector<Real> sides;
+  for (const Signal& signal : held_.signals) {
+    if (signal.moves_gaps) sides.push_back(run_.position.state[signal.held]);
+  }
+  return sides;
+}
+
+template <class Real>
 bool Instants<Real>::settle(Policy<Real>& policy, Leg<Real>& leg) {
   if (leg.beginning == Beginning::jump || leg.beginning == Beginning::reset) {
     signals_.reopen();
@@ -80,10 +89,10 @@ bool Instants<Real>::settle(Policy<Real>& policy, Leg<Real>& leg) {
   };
   take_ticks();
   while (true) {
-    signals_.has_moved_gaps = false;
+    const std::vector<Real> gap_sides = sides_in_gaps();
     Verdict verdict = sides_.settle();
     if (verdict.status == Status::non_finite && step_off_surfaces()) verdict = sides_.settle();
-    if (signals_.has_moved_gaps && leg.beginning != Beginning::start && !leg.is_unsettled)
+    if (sides_in_gaps() != gap_sides && leg.beginning != Beginning::start && !leg.is_unsettled)
       note_reset();
     if (Verdict read = firing_.read(leg.is_unsettled); read.status != Status::completed)
       verdict = std::move(read);
@@ -183,8 +192,10 @@ void Instants<Real>::blur_by_the_time(const Flight<Real>& flight) {
   Evaluator<Real> rates(values_of(flight.regime().rates));
   rates.run(position.state, position.time.value());
   const Real instant = run_.rounding_of_time();
-  for (std::size_t i = 0; i < rates.size(); ++i)
+  for (std::size_t i = 0; i < rates.size(); ++i) {
     position.noise[i] = std::max<Real>(position.noise[i], abs(rates[i]) * instant);
+    if (abs(position.state[i]) <= position.noise[i]) position.state[i] = position.residue[i] = 0;
+  }
 }
 
 /// A branch may have no value on its switch or behind it, as in if(x > 0, x*log(x), 0). This puts

@@ -43,6 +43,7 @@ class Instants {
   void follow_time();
   bool is_at_a_tick() const;
   void take_ticks();
+  std::vector<Real> sides_in_gaps() const;
   void remove_drift(Flight<Real>& flight);
   bool note_stops(Flight<Real>& flight, bool& is_any);
   bool note_stop(std::size_t guard, Flight<Real>& flight);

@@ -142,6 +142,11 @@ int Signals<Real>::heading(std::size_t signal) {
 }
 
 template <class Real>
+Interval<Real> Signals<Real>::value(std::size_t signal) const {
+  return reading(signal, *seen_).value;
+}
+
+template <class Real>
 bool Signals<Real>::has_rate(std::size_t signal) const {
   return excludes_zero(reading(signal, *seen_).rate);
 }
@@ -164,7 +169,13 @@ void Signals<Real>::set_side(std::size_t signal, int side, bool is_sliding) {
     if (std::exchange(position_.state[state], value) == value) return;
     position_.residue[state] = position_.noise[state] = 0;
     has_changed_dependents = has_changed_dependents || about.has_dependents;
-    has_moved_gaps = has_moved_gaps || about.moves_gaps;
+    // What a leg has shown of a reader was shown with the old value.
+    for (const std::size_t reader : about.readers) {
+      Track& read = tracks_[reader];
+      read.evidence.reset();
+      read.is_open = read.is_on;
+      read.is_recent = read.is_recent || read.is_on;
+    }
   };
   hold(about.held, about.is_floor ? Real(track.level - (side < 0 ? 1 : 0)) : Real(side));
   if (std::exchange(track.is_sliding, is_sliding) == is_sliding) return;

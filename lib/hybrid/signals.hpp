@@ -50,12 +50,13 @@ class Signals {
   /// After a jump, those that are recent must be chosen again.
   void reopen();
 
-  /// Evaluates the signals. The next four read what it has found.
+  /// Evaluates the signals. The next five read what it has found.
   void look();
   /// Puts a signal on the side of its value, or opens it. False if that is NaN.
   bool place(std::size_t signal);
   /// The sign of the first derivative of u that has one.
   int heading(std::size_t signal);
+  Range value(std::size_t signal) const;
   bool has_rate(std::size_t signal) const;
   /// For a switch that slides: whether its two sides still differ in the way that holds it.
   bool can_slide(std::size_t signal) const;
@@ -74,8 +75,8 @@ class Signals {
   std::size_t sliding_count() const { return sliding_count_; }
   Flight<Real>& flight() { return present_(); }
 
-  /// `set_side` sets these, and the caller clears them.
-  bool has_changed_dependents = false, has_moved_gaps = false;
+  /// `set_side` sets this, and the caller clears it.
+  bool has_changed_dependents = false;
 
  private:
   typename GuardRanges<Real>::Reading reading(std::size_t signal, Flight<Real>& flight) const;

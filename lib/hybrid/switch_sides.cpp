@@ -138,19 +138,27 @@ Verdict SwitchSides<Real>::choose(std::size_t index) {
 template <class Real>
 Verdict SwitchSides<Real>::slide(std::size_t index) {
   const Signal& signal = held_.signals[index];
-  const auto reader =
-      std::ranges::find_if(signal.readers, [&](std::size_t i) { return signals_[i].is_used; });
-  if (reader != signal.readers.end() || signal.moves_gaps) {
-    return not_unique(fmt::format(
-        "the motion slides along {}, where its value is undefined, but {} reads that value; "
-        "compare its argument instead",
-        signal.u.origin, signal.moves_gaps ? "a contact" : held_.signals[*reader].u.origin));
-  }
   signals_.set_side(index, -1);
   signals_.look();
   const bool has_rate_below = signals_.has_rate(index);
+  std::vector<Interval<Real>> below;
+  below.reserve(signal.readers.size());
+  for (const std::size_t reader : signal.readers) below.push_back(signals_.value(reader));
   signals_.set_side(index, 1);
   signals_.look();
+  std::string reader = signal.moves_gaps ? "a contact" : "";
+  // One that only has a kink there, as abs(v) > 1 has at v = 0, is the same on both sides.
+  for (std::size_t k = 0; k < below.size(); ++k) {
+    const std::size_t i = signal.readers[k];
+    if (signals_[i].is_used && !overlap(below[k], signals_.value(i)))
+      reader = held_.signals[i].u.origin;
+  }
+  if (!reader.empty()) {
+    return not_unique(fmt::format(
+        "the motion slides along {}, where its value is undefined, but {} reads that value; "
+        "compare its argument instead",
+        signal.u.origin, reader));
+  }
   if (!signal.slides || !(has_rate_below || signals_.has_rate(index))) {
     return {
         Status::undecided,

@@ -46,11 +46,6 @@ std::vector<Expression> difference(const std::vector<Expression>& formulas, cons
   return result;
 }
 
-bool is_kink(const Expression& node) {
-  const Operation operation = node->operation;
-  return operation == Operation::abs || operation == Operation::min || operation == Operation::max;
-}
-
 /// abs, min and max may have their kink on the surface of a switch, as a saturated input has on
 /// that of its anti-windup. While that slides their branches are equal, and rounding must not
 /// choose among them.
@@ -63,7 +58,7 @@ void flatten_kinks(Regime& regime, const HeldStates& held) {
   }
   std::vector<Expression> rates = values_of(regime.rates);
   for (const Expression& node : nodes_in_order(rates)) {
-    if (!is_kink(node)) continue;
+    if (!is_kink(node->operation)) continue;
     kinks.push_back(node);
     surfaces.push_back(node->operand(0) - node->operand(1));
   }

@@ -23,8 +23,10 @@ class Holding {
     if (!model_.modes.empty()) held_.mode = add_state(static_cast<double>(model_.start_mode));
     const Expression mode = graph::variable(held_.mode.value_or(0));
     add_whens(mode);
-    change_all(formulas(),
-               [&](const auto& roots) { return with_signs(pruned(in_mode(roots, mode))); });
+    change_all(formulas(), [&](const auto& roots) {
+      return graph::with_smooth_arguments(with_signs(pruned(in_mode(roots, mode))),
+                                          held_.signals.size());
+    });
     hold_switches();
     const std::vector<Expression> flow = model_.flow();
     for (Contact& contact : model_.contacts) contact.rate = rate_along(contact.gap.value, flow);
@@ -69,16 +71,17 @@ class Holding {
     return all;
   }
 
-  /// Those, and all that follows from them.
+  /// Those, and all that follows from them. The signals come first.
   std::vector<Expression*> formulas() {
     std::vector<Expression*> all;
     const auto add = [&](auto& entries) {
       for (auto& entry : entries) all.push_back(&entry.value);
     };
+    for (Signal& signal : held_.signals) all.push_back(&signal.u.value);
+    for (Signal& signal : held_.signals) all.push_back(&signal.is_used);
     add(model_.rates);
     for (Mode& mode : model_.modes) add(mode.rates);
     for (Expression& pivot : model_.mass_pivots) all.push_back(&pivot);
-    for (Signal& signal : held_.signals) all.insert(all.end(), {&signal.u.value, &signal.is_used});
     for (Contact& contact : model_.contacts) {
       all.insert(all.end(), {&contact.gap.value, &contact.inverse_mass});
       add(contact.normal);

@@ -48,8 +48,9 @@ inline bool is_moved(const Model::Equations& model, std::size_t state) {
 
 /// `model` itself if it has no mode, event or switch, or has its held states already.
 ///
-/// Switches on one surface share a state, as those of sign(a - b), b > a and 2*a == 2*b do. The
-/// resets and the `if` of events are left as they are, since they are needed at instants only.
+/// Switches on one surface share a state, as those of sign(a - b), b > a and 2*a == 2*b do. A kink
+/// in the argument of a switch or in a `when` becomes a switch too, so that every signal is smooth.
+/// The resets and the `if` of events are left as they are, since they are needed at instants only.
 Model with_held_states(const Model& model);
 
 /// Whether that would add anything.
