@@ -18,7 +18,7 @@ Verdict not_unique(std::string cause) { return {Status::undecided, std::move(cau
 template <class Real>
 SwitchSides<Real>::SwitchSides(const Model& model, Signals<Real>& signals,
                                const Position<Real>& position)
-    : model_(model), held_(*model->held), signals_(signals), position_(position) {
+    : held_(*model->held), signals_(signals), position_(position), intersections_(model, signals) {
   const auto is_shown = [&](std::size_t state) { return state < model->shown_size(); };
   for (std::size_t i = 0; i < held_.switch_count(); ++i) {
     const Signal& signal = held_.signals[i];
@@ -33,8 +33,9 @@ Verdict SwitchSides<Real>::settle() {
   if (is_steered_.empty()) return {};
   Verdict verdict = place_all();
   std::string warning;
+  std::size_t on_count = 0;
   for (std::size_t round = 0; round < most_rounds && verdict.status == Status::completed; ++round) {
-    std::size_t on_count = 0;
+    on_count = 0;
     bool is_any_open = false;
     for (std::size_t i = 0; i < is_steered_.size() && verdict.status == Status::completed; ++i) {
       if (!std::exchange(signals_[i].is_open, false)) continue;
@@ -46,6 +47,9 @@ Verdict SwitchSides<Real>::settle() {
       is_any_open = is_any_open || signals_[i].is_open;
     }
     if (!is_any_open && (on_count < 2 || !reopen_those_that_cannot_last())) break;
+  }
+  if (verdict.status == Status::completed && on_count > 1) {
+    if (auto doubt = intersections_.doubt()) verdict = not_unique(std::move(*doubt));
   }
   verdict.warning = std::move(warning);
   return verdict;
@@ -166,33 +170,8 @@ Verdict SwitchSides<Real>::slide(std::size_t index) {
                     "gives no motion; start off the switch",
                     signal.u.origin)};
   }
-  if (const auto partner = sliding_partner(index)) {
-    return not_unique(fmt::format(
-        "the motion slides along both {} and {}, and one changes what the other does, so it need "
-        "not be unique; give one a hysteresis, with modes",
-        held_.signals[*partner].u.origin, signal.u.origin));
-  }
   signals_.set_side(index, -1, true);
   return {};
-}
-
-template <class Real>
-std::optional<std::size_t> SwitchSides<Real>::sliding_partner(std::size_t index) {
-  if (signals_.sliding_count() == 0) return std::nullopt;
-  if (partners_.empty()) {
-    const std::size_t first = held_.signals.front().held;
-    const std::vector<SparseVector> differences = differences_across(model_->flow(), held_);
-    partners_.resize(differences.size());
-    for (std::size_t i = 0; i < differences.size(); ++i) {
-      for (const Expression& node : nodes_in_order(values_of(differences[i]))) {
-        if (node->operation == Operation::variable && node->index >= first)
-          partners_[i].push_back(node->index - first);
-      }
-    }
-  }
-  const auto found =
-      std::ranges::find_if(partners_[index], [&](std::size_t i) { return signals_[i].is_sliding; });
-  return found == partners_[index].end() ? std::nullopt : std::optional(*found);
 }
 
 template <class Real>

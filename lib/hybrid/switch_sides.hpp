@@ -1,9 +1,8 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
-#include "lib/hybrid/signals.hpp"
+#include "lib/hybrid/intersections.hpp"
 #include "lib/run/jump.hpp"
 
 namespace carom {
@@ -19,7 +18,8 @@ namespace carom {
 ///
 /// A choice may undo those of other switches. They are then chosen again, until no guard would stop
 /// the next leg at once. This is principal pivoting, and a set of switches whose motion is not
-/// unique shows as one that leads away on both sides while the others slide.
+/// unique shows as one that leads away on both sides while the others slide. Intersections has two
+/// more tests for that.
 template <class Real>
 class SwitchSides {
  public:
@@ -36,16 +36,13 @@ class SwitchSides {
   Verdict choose(std::size_t index);
   int heading_on(std::size_t index, int side);
   Verdict slide(std::size_t index);
-  std::optional<std::size_t> sliding_partner(std::size_t index);
   bool reopen_those_that_cannot_last();
 
-  const Model& model_;
   const HeldStates& held_;
   Signals<Real>& signals_;
   const Position<Real>& position_;
   std::vector<bool> is_steered_;  // the side of this switch may change where its own u goes
-  /// For each switch, the others that change what it does to the rates. Empty until two slide.
-  std::vector<std::vector<std::size_t>> partners_;
+  Intersections<Real> intersections_;
 };
 
 }  // namespace carom

@@ -1,6 +1,7 @@
 #include "lib/model/held_states.hpp"
 
 #include <map>
+#include <set>
 #include <unordered_map>
 
 #include "lib/graph/calculus.hpp"
@@ -175,18 +176,22 @@ class Holding {
       signals[i].moves =
           contains(signals[i].u.value, Operation::time) ||
           std::ranges::any_of(states, [&](std::size_t j) { return is_moved(model_, j); });
-      const auto steers = [&](std::size_t state) { return is_steered(state, i); };
-      if (i < held_.switch_count() && std::ranges::any_of(states, steers))
-        signals[i].slides = add_state(0);
+      if (i < held_.switch_count()) add_steering(i, states);
     }
   }
 
-  /// Whether a switch acts on the rate of a state, perhaps by way of a contact force.
-  bool is_steered(std::size_t state, std::size_t by) {
-    if (model_.has_lasting_contact && state / model_.position_count == 1) return true;
-    auto [known, is_new] = switches_of_rates_.try_emplace(state);
-    if (is_new) known->second = switches_in(model_.rates[state].value);
-    return std::ranges::binary_search(known->second, by);
+  /// `states` are those that the switch's u reads.
+  void add_steering(std::size_t index, const std::vector<std::size_t>& states) {
+    std::set<std::size_t> steering;
+    for (const std::size_t state : states) {
+      auto [known, is_new] = switches_of_rates_.try_emplace(state);
+      if (is_new) known->second = switches_in(model_.rates[state].value);
+      steering.insert(known->second.begin(), known->second.end());
+      // It may act on any velocity by way of a contact force.
+      if (model_.has_lasting_contact && state / model_.position_count == 1) steering.insert(index);
+    }
+    held_.signals[index].steered_by.assign(steering.begin(), steering.end());
+    if (steering.contains(index)) held_.signals[index].slides = add_state(0);
   }
 
   Model::Equations model_;

@@ -24,9 +24,10 @@ struct Signal {
   /// If it acts on the rate of its own u: a state that is 1 while the motion slides along it.
   /// `held` then has the value below the switch.
   std::optional<std::size_t> slides = {};
-  std::vector<std::size_t> readers = {};  ///< The signals whose u reads `held`.
-  bool has_dependents = false;            ///< It has readers, or decides whether a signal is used.
-  bool moves_gaps = false;                ///< A gap, a slip or a mass reads it.
+  std::vector<std::size_t> steered_by = {};  ///< The switches that act on the rate of u, ascending.
+  std::vector<std::size_t> readers = {};     ///< The signals whose u reads `held`.
+  bool has_dependents = false;  ///< It has readers, or decides whether a signal is used.
+  bool moves_gaps = false;      ///< A gap, a slip or a mass reads it.
 
   /// By how much `held` rises across the switch.
   int stride() const { return is_floor ? 1 : 2; }
