@@ -24,7 +24,8 @@ Instants<Real>::Instants(const Model& model, ResetLaw<Real>& law, LocatedRun<Rea
       sides_(model, signals_, run.position),
       firing_(model, signals_, law, run, precision),
       crowding_(model, run, precision),
-      shifts_(model, precision) {}
+      shifts_(model, precision),
+      energies_(values_of(model->energies)) {}
 
 template <class Real>
 void Instants<Real>::restart(std::size_t mode) {
@@ -78,6 +79,36 @@ std::vector<Real> Instants<Real>::sides_in_gaps() const {
 }
 
 template <class Real>
+std::vector<Interval<Real>> Instants<Real>::energies() {
+  std::vector<Interval<Real>> values(energies_.size());
+  const Real& time = run_.position.time.value();
+  if (!values.empty())
+    energies_.run(noise_box(run_.position), around<Real>(time, precision_.rounding() * time),
+                  values);
+  return values;
+}
+
+/// Lagrange's equations hold on each branch of an energy. Where it jumps they would need an
+/// impulse.
+template <class Real>
+Verdict Instants<Real>::choose_sides(bool has_jumped, bool& has_moved_gaps) {
+  const std::vector<Real> gap_sides = sides_in_gaps();
+  const std::vector<Interval<Real>> before = energies();
+  Verdict verdict = sides_.settle();
+  if (verdict.status == Status::non_finite && step_off_surfaces()) verdict = sides_.settle();
+  has_moved_gaps = sides_in_gaps() != gap_sides;
+  const std::vector<Interval<Real>> after = energies();
+  for (std::size_t i = 0; i < after.size() && !has_jumped; ++i) {
+    if (!excludes_zero(after[i] - before[i])) continue;
+    return {
+        Status::non_finite,
+        model_->energies[i].origin +
+            " jumps, so that its force is infinite; write what that does as an event with a reset"};
+  }
+  return verdict;
+}
+
+template <class Real>
 bool Instants<Real>::settle(Policy<Real>& policy, Leg<Real>& leg) {
   if (leg.beginning == Beginning::jump || leg.beginning == Beginning::reset) {
     signals_.reopen();
@@ -89,11 +120,9 @@ bool Instants<Real>::settle(Policy<Real>& policy, Leg<Real>& leg) {
   };
   take_ticks();
   while (true) {
-    const std::vector<Real> gap_sides = sides_in_gaps();
-    Verdict verdict = sides_.settle();
-    if (verdict.status == Status::non_finite && step_off_surfaces()) verdict = sides_.settle();
-    if (sides_in_gaps() != gap_sides && leg.beginning != Beginning::start && !leg.is_unsettled)
-      note_reset();
+    bool has_moved_gaps = false;
+    Verdict verdict = choose_sides(leg.beginning != Beginning::turn, has_moved_gaps);
+    if (has_moved_gaps && leg.beginning != Beginning::start && !leg.is_unsettled) note_reset();
     if (Verdict read = firing_.read(leg.is_unsettled); read.status != Status::completed)
       verdict = std::move(read);
     const bool has_passed_over = std::exchange(firing_.has_passed_over, false);

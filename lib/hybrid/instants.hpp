@@ -43,7 +43,9 @@ class Instants {
   void follow_time();
   bool is_at_a_tick() const;
   void take_ticks();
+  Verdict choose_sides(bool has_jumped, bool& has_moved_gaps);
   std::vector<Real> sides_in_gaps() const;
+  std::vector<Interval<Real>> energies();
   void remove_drift(Flight<Real>& flight);
   bool note_stops(Flight<Real>& flight, bool& is_any);
   bool note_stop(std::size_t guard, Flight<Real>& flight);
@@ -62,6 +64,7 @@ class Instants {
   Firing<Real> firing_;
   Crowding<Real> crowding_;
   SurfaceShifts<Real> shifts_;
+  Evaluator<Interval<Real>> energies_;
 
   CompensatedSum<Real> instant_, stall_;  // when each began
   std::size_t arrivals_ = 0;              // in the instant

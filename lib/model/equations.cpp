@@ -132,6 +132,9 @@ class Derivation {
     model_.has_lasting_contact = mechanics.lasting_contact;
     if (auto& energy = mechanics.kinetic) energy = restricted(*energy, {first_control, true});
     if (auto& energy = mechanics.potential) energy = restricted(*energy, {count, true});
+    for (const auto& energy : {mechanics.kinetic, mechanics.potential}) {
+      if (energy) model_.energies.push_back(shifted(*energy));
+    }
     add_lagrange_terms(mechanics);
     factorise_mass(mechanics);
     MassFactors::Vector force;

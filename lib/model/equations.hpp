@@ -56,6 +56,7 @@ struct Model::Equations {
   bool has_lasting_contact = false;
   std::vector<Expression> mass_pivots;  ///< Of M = L D L'.
   std::string mass_origin;
+  std::vector<Formula> energies;  ///< Those that the user gave.
   std::optional<double> stiffness;
 
   std::vector<Control> controls;

@@ -67,6 +67,7 @@ class Holding {
   std::vector<Formula> sources() const {
     std::vector<Formula> all = geometry();
     all.insert(all.end(), model_.rates.begin(), model_.rates.end());
+    all.insert(all.end(), model_.energies.begin(), model_.energies.end());
     for (const Signal& when : held_.signals)
       all.push_back({graph::gate(when.is_used, when.u.value), when.u.origin});
     return all;
@@ -81,6 +82,7 @@ class Holding {
     for (Signal& signal : held_.signals) all.push_back(&signal.u.value);
     for (Signal& signal : held_.signals) all.push_back(&signal.is_used);
     add(model_.rates);
+    add(model_.energies);
     for (Mode& mode : model_.modes) add(mode.rates);
     for (Expression& pivot : model_.mass_pivots) all.push_back(&pivot);
     for (Contact& contact : model_.contacts) {
@@ -204,6 +206,7 @@ class Holding {
 bool is_hybrid(const Model& model) {
   if (!model->modes.empty() || !model->events.empty() || model->held) return true;
   std::vector<Expression> written = model->flow();
+  for (const Formula& energy : model->energies) written.push_back(energy.value);
   for (const Contact& contact : model->contacts) {
     written.push_back(contact.gap.value);
     for (const Tangent& tangent : contact.tangents) written.push_back(tangent.slip.value);
