@@ -31,10 +31,9 @@ class Crowding {
     for (const Touch<Real>& touch : touches) {
       if (touch.surface >= records_.size()) continue;  // a weight's
       Record& record = records_[touch.surface];
-      // A switch that turns at each bounce accumulates with the bounces, which have their own
-      // judge.
-      const bool is_switch = guards_.role(touch.surface).signal < held_.switch_count();
-      if (std::exchange(record.impacts, run_.tally.impacts) != run_.tally.impacts && is_switch)
+      const bool has_bounced =
+          std::exchange(record.impacts, run_.tally.impacts) != run_.tally.impacts;
+      if (has_bounced && follows_bounces(touch.surface))
         record.crossings = Accumulation<Real>(precision_);
       const bool approaches = touch.motion == Motion::approaching;
       if (record.crossings.is_exhausted(time, touch.rate, touch.gap_noise, approaches, true))
@@ -57,18 +56,23 @@ class Crowding {
     return true;
   }
 
+  /// A switch that turns at each bounce accumulates with the bounces, which have their own judge.
+  /// So does an event that changes nothing, where the run is to go on past them.
+  bool follows_bounces(std::size_t guard) const {
+    const std::size_t signal = guards_.role(guard).signal;
+    return signal < held_.switch_count() ||
+           (model_->has_lasting_contact && event_of(signal).is_a_mark());
+  }
+
   /// For a guard whose crossings can no longer be told apart.
   bool end_at(std::size_t guard) {
     const Accumulation<Real>& crossings = records_[guard].crossings;
     const Real& now = run_.position.time.value();
     const Real limit = crossings.limit(now);
     const std::size_t signal = guards_.role(guard).signal;
-    const std::string subject =
-        signal < held_.switch_count()
-            ? "the crossings of " + held_.signals[signal].u.origin
-            : fmt::format(
-                  "the firings of '{}'",
-                  model_->events[held_.watching_events[signal - held_.switch_count()]].name);
+    const std::string subject = signal < held_.switch_count()
+                                    ? "the crossings of " + held_.signals[signal].u.origin
+                                    : fmt::format("the firings of '{}'", event_of(signal).name);
     if (crossings.is_geometric() && limit <= run_.end()) {
       run_.solution.accumulation_time = physical_time(model_, limit);
       run_.solution.end_with(Status::zeno,
@@ -85,6 +89,10 @@ class Crowding {
     Accumulation<Real> crossings;
     std::size_t impacts = 0;  // the run's count of impacts, at the last
   };
+
+  const EventRule& event_of(std::size_t signal) const {
+    return model_->events[held_.event_of(signal)];
+  }
 
   /// A step over a point with no series, as sqrt(abs(x)) has at each crossing, has an error of its
   /// own.

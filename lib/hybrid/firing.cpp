@@ -44,7 +44,7 @@ void Firing<Real>::begin_instant() {
 /// On its way through the surface, u is zero for this instant.
 template <class Real>
 bool Firing<Real>::note_crossing(std::size_t signal) {
-  const std::size_t event = held_.watching_events[signal - held_.switch_count()];
+  const std::size_t event = held_.event_of(signal);
   const graph::Comparison& when = model_->events[event].when.value();
   const auto [side, heading] = signals_[signal].evidence.value();
   if (when.holds_on(side) || !(when.holds_on(0) || when.holds_on(heading))) return true;

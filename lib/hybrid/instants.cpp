@@ -187,7 +187,8 @@ template <class Real>
 bool Instants<Real>::note_stop(std::size_t guard, Flight<Real>& flight) {
   signals_.note_stop(guard, flight);
   const std::size_t signal = signals_.guards().role(guard).signal;
-  return signal < held_.switch_count() || firing_.note_crossing(signal) || crowding_.end_at(guard);
+  return signal < held_.switch_count() || firing_.note_crossing(signal) ||
+         crowding_.follows_bounces(guard) || crowding_.end_at(guard);
 }
 
 template <class Real>

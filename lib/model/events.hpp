@@ -40,6 +40,8 @@ struct EventRule {
   Reset reset;
   bool stops = false;
 
+  /// Whether it is only listed.
+  bool is_a_mark() const { return reset.empty() && !target && !stops; }
   bool fires_in(std::size_t mode) const {
     return modes.empty() || std::ranges::binary_search(modes, mode);
   }

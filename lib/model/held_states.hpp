@@ -40,6 +40,9 @@ struct HeldStates {
   std::vector<std::size_t> watching_events;  ///< Those that have a `when`, ascending.
 
   std::size_t switch_count() const { return signals.size() - watching_events.size(); }
+  std::size_t event_of(std::size_t signal) const {
+    return watching_events[signal - switch_count()];
+  }
 };
 
 /// Whether a state can change between jumps. A contact force may move a body that has no other.

@@ -129,7 +129,8 @@ bool LocatedRun<Real>::begin_event() {
 
 template <class Real>
 void LocatedRun<Real>::add_event(std::size_t event, std::size_t mode) {
-  ++tally.events;
+  // Each precision lists another number of the marks in a Zeno sequence.
+  if (!model_->has_lasting_contact || !model_->events[event].is_a_mark()) ++tally.events;
   carom::add_event(model_, event, mode, position.time.value(), *settings_, solution);
 }
 
