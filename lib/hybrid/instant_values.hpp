@@ -52,6 +52,8 @@ class InstantValues {
 
   const Real& operator[](std::size_t formula) const { return values_[tape_.outputs[formula]]; }
 
+  const Tape& tape() const { return tape_; }
+
   /// Its own rounding, and what that of the position does to it.
   Real noise(std::size_t formula) const {
     using std::abs, std::isfinite;
