@@ -10,6 +10,11 @@ add_library(carom_timefreeze STATIC
   fields/frozen_system.cpp
   fields/impulse_field.cpp
   fields/impulse_scale.cpp
+  fields/reset_books.cpp
+  fields/reset_system.cpp
+  fields/ticks.cpp
+  fields/watcher.cpp
+  fields/within_rounding.cpp
   integrators/adaptive_scheme.cpp
   integrators/blind_run.cpp
   integrators/chatter_log.cpp
@@ -25,6 +30,7 @@ add_library(carom_timefreeze STATIC
   integrators/kernel_text.cpp
   integrators/located_solver.cpp
   integrators/recovery.cpp
+  integrators/reset_run.cpp
   integrators/standstill.cpp
   integrators/step_kernel.cpp
   integrators/switched_field.cpp

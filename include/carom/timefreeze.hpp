@@ -6,7 +6,8 @@
 #include "carom/solution.hpp"
 
 /// Time-freezing: each jump becomes a stretch of an auxiliary flow during which the clock stands
-/// still. Nothing here evaluates the restitution map.
+/// still. Nothing here evaluates the impact law. An event, or a jump with no `auxiliary`, gets the
+/// reset field, which is built from its reset.
 namespace carom::timefreeze {
 
 enum class Scheme {
@@ -47,7 +48,7 @@ struct Options {
   RunSettings run;
 };
 
-/// Throws InputError for options out of range, or a general model without auxiliary fields.
+/// Throws InputError for options out of range.
 Solution solve(const Model& model, const Options& options = {});
 
 /// The located scheme with `digits` digits, up to 100.

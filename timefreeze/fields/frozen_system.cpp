@@ -4,21 +4,24 @@
 
 #include <algorithm>
 #include <numbers>
-#include <span>
 
 #include "lib/base/error.hpp"
 #include "lib/base/precision.hpp"
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/pruning.hpp"
+#include "lib/graph/smooth_form.hpp"
 #include "lib/model/contact_geometry.hpp"
+#include "lib/model/held_states.hpp"
+#include "timefreeze/fields/by_halves.hpp"
 #include "timefreeze/fields/impulse_scale.hpp"
+#include "timefreeze/fields/ticks.hpp"
 
 namespace carom::timefreeze {
 namespace {
 
 SparseVector user_field(const Model& model, const Contact& contact, const Expression& k) {
   const auto rates = substitute(contact.auxiliary, [&](const Expression& leaf) {
-    return leaf->operation == Operation::variable && leaf->index == model.size() ? k : leaf;
+    return leaf->operation == Operation::variable && leaf->index == model->shown_size() ? k : leaf;
   });
   SparseVector field;
   for (std::size_t i = 0; i < rates.size(); ++i) {
@@ -90,15 +93,13 @@ void require_spring_law(const Model& model, std::string_view field) {
 
 std::string choose_field(const Model& model, Auxiliary wanted, std::vector<std::string>& warnings) {
   if (!model->is_mechanical()) {
-    const auto has_none = [](const Contact& jump) { return jump.auxiliary.empty(); };
-    const bool needs_resets =
-        !model->events.empty() || std::ranges::any_of(model->contacts, has_none);
-    if (wanted == Auxiliary::automatic) return needs_resets ? "reset" : "user";
+    if (wanted == Auxiliary::automatic) return needs_resets(model) ? "reset" : "user";
     throw InputError(
         place_of(model),
         option("auxiliary") + " chooses the field of a mechanical model; this one has its own");
   }
   if (uses_impulses(model, wanted)) return "impulse";
+  if (model->contacts.empty() && needs_resets(model)) return "reset";
   require_spring_law(model, wanted == Auxiliary::lifted ? "lifted" : "projected");
   const auto flaw = why_projected_is_inexact(model);
   if (wanted == Auxiliary::lifted || (wanted == Auxiliary::automatic && flaw)) return "lifted";
@@ -111,11 +112,19 @@ std::string choose_field(const Model& model, Auxiliary wanted, std::vector<std::
   return "projected";
 }
 
-/// By halves, which keeps the graph shallow however many contacts there are.
-Expression product_of(std::span<const Expression> factors) {
-  if (factors.size() < 2) return factors.empty() ? 1 : factors.front();
-  const std::size_t half = (factors.size() + 1) / 2;
-  return product_of(factors.first(half)) * product_of(factors.subspan(half));
+/// A model with no event stays in the mode that it starts in.
+void prepare_for_blind_steps(const Model& model, const Expression& k, FrozenSystem& system) {
+  if (is_hybrid(model)) {
+    const std::vector<Expression> flight = with_signs(values_of(system.flight));
+    for (std::size_t i = 0; i < flight.size(); ++i) system.flight[i].value = flight[i];
+    system.flight_jumps = std::ranges::any_of(
+        nodes_in_order(flight), [](const Expression& node) { return is_step(node->operation); });
+  }
+  if (needs_resets(model)) return add_resets(model, k, system);
+  if (model->modes.empty()) return;
+  system.substitute([&](const Expression& leaf) {
+    return leaf->index == mode_variable ? static_cast<double>(model->start_mode) : leaf;
+  });
 }
 
 }  // namespace
@@ -133,9 +142,37 @@ SparseVector on_clock(SparseVector field, std::size_t clock) {
   return field;
 }
 
+bool FrozenSystem::has_springs() const {
+  const auto acts = [](const SparseVector& field) { return !field.empty(); };
+  return impulses.empty() && std::ranges::any_of(contact_fields, acts);
+}
+
+void FrozenSystem::substitute(const std::function<Expression(const Expression&)>& variable) {
+  std::vector<Expression*> formulas;
+  const auto add = [&](auto& entries) {
+    for (auto& entry : entries) formulas.push_back(&entry.value);
+  };
+  add(flight);
+  add(switches);
+  for (SparseVector& field : contact_fields) add(field);
+  for (ImpulseContact& contact : impulses) {
+    formulas.insert(formulas.end(), {&contact.gap, &contact.rate});
+    for (Expression& slip : contact.slips) formulas.push_back(&slip);
+    add(contact.push);
+    for (SparseVector& drag : contact.drags) add(drag);
+  }
+  std::vector<Expression> roots;
+  roots.reserve(formulas.size());
+  for (const Expression* formula : formulas) roots.push_back(*formula);
+  roots = carom::substitute(roots, variable);
+  for (std::size_t i = 0; i < roots.size(); ++i) *formulas[i] = roots[i];
+}
+
 std::vector<Term> FrozenSystem::terms(const std::vector<Expression>& alphas,
                                       const Expression& clock_runs) const {
-  std::vector<Term> all{{suspends_flight ? clock_runs * product_of(alphas) : 1}};
+  std::vector<Term> all{{suspends_flight ? clock_runs * product_of(alphas)
+                         : resets        ? alphas.back()
+                                         : 1}};
   for (std::size_t i = 0; i < size(); ++i) {
     if (!flight[i].value.is_zero()) all.front().rates.push_back({i, flight[i].value});
   }
@@ -186,6 +223,24 @@ double default_stiffness(const Model& model) {
       square(phases_per_time_scale * std::numbers::pi / model.duration()));
 }
 
+bool has_contact_fields(const Model& model) {
+  return std::ranges::any_of(model->contacts,
+                             [&](const Contact& contact) { return has_own_field(model, contact); });
+}
+
+Model kept_in_mode(const Model& model, std::size_t mode) {
+  if (model->modes.empty() && model->events.empty()) return model;
+  Model::Equations kept = *model;
+  const Expression number = static_cast<double>(mode);
+  const std::vector<Expression> flow = in_mode(model->flow(), number);
+  for (std::size_t i = 0; i < flow.size(); ++i) kept.rates[i].value = flow[i];
+  for (Contact& contact : kept.contacts) contact.rate = in_mode({contact.rate}, number).front();
+  kept.definition.reset();
+  kept.modes.clear();
+  kept.events.clear();
+  return Model(std::move(kept));
+}
+
 bool uses_impulses(const Model& model, Auxiliary auxiliary) {
   return model->is_mechanical() &&
          (auxiliary == Auxiliary::impulse ||
@@ -196,21 +251,18 @@ double default_k(const Model& model, Auxiliary auxiliary) {
   // Against a load a, equal steps have an error like k + a and a cost like 1 + a / k. The product
   // is least at k = a, and the scale is more often too low than too high.
   constexpr double margin = 2;
-  if (!uses_impulses(model, auxiliary)) return default_stiffness(model);
+  if (!uses_impulses(model, auxiliary)) {
+    const bool is_set = model->stiffness || has_contact_fields(model);
+    return std::max(default_stiffness(model),
+                    is_set ? 0 : square(tick_count(model) / model.duration()));
+  }
   // The k of a model that was written for a spring is a stiffness.
   if (model->stiffness && model->has_lasting_contact && !model->source.lasting_contact)
     return *model->stiffness;
   return margin * acceleration_scale(model);
 }
 
-std::optional<std::string> obstacle(const Model& model) {
-  for (const Contact& contact : model->contacts) {
-    if (model->is_mechanical() || !contact.auxiliary.empty()) continue;
-    return fmt::format("{} has no 'auxiliary' field, which time-freezing needs in the general form",
-                       contact.gap.origin);
-  }
-  return std::nullopt;
-}
+std::optional<std::string> obstacle(const Model& /*model*/) { return std::nullopt; }
 
 std::optional<std::string> why_projected_is_inexact(const Model& model) {
   if (!model->has_constant_mass && !model->contacts.empty()) return "the mass matrix varies";
@@ -238,8 +290,6 @@ std::optional<std::string> why_projected_is_inexact(const Model& model) {
 }
 
 FrozenSystem freeze(const Model& model, const FieldOptions& options) {
-  if (const auto reason = obstacle(model); reason && !options.resets_apart)
-    throw InputError(*reason);
   FrozenSystem system{.flight = model->rates,
                       .k = options.k ? *options.k : default_k(model, options.auxiliary)};
   require_positive(system.k, option("k"));
@@ -253,6 +303,7 @@ FrozenSystem freeze(const Model& model, const FieldOptions& options) {
   }
   system.flight.push_back({1, "the clock"});
   move_to_clock(system);
+  if (!options.resets_apart) prepare_for_blind_steps(model, k, system);
   return system;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -7,6 +8,7 @@
 #include "carom/timefreeze.hpp"
 #include "lib/model/equations.hpp"
 #include "timefreeze/fields/impulse_field.hpp"
+#include "timefreeze/fields/reset_system.hpp"
 
 namespace carom::timefreeze {
 
@@ -21,16 +23,21 @@ struct Term {
 /// (Nurkanovic, Sartor, Albrecht and Diehl, Definition 2).
 ///
 /// y holds the model's states, then one p for each contact if the field is lifted or the impulse
-/// field, and last the clock: the elapsed physical time. No expression here depends on the pseudo
-/// time.
+/// field, then some books of the reset field, and last the clock: the elapsed physical time. No
+/// expression here depends on the pseudo time.
 struct FrozenSystem {
   std::vector<Formula> flight;
+  /// One for each contact. With `resets` there is one more, behind which the flight stops for a
+  /// phase.
   std::vector<Formula> switches;
   std::vector<SparseVector> contact_fields;
   /// What the switches and the fields were made from, if this is the impulse field.
   std::vector<ImpulseContact> impulses;
   /// False for a compliant contact, whose field is added to the flight and does not replace it.
   bool suspends_flight = true;
+  std::optional<ResetSystem> resets;
+  /// Whether the flight has a sign or a floor of the user's, and so may jump or slide.
+  bool flight_jumps = false;
 
   double k = 0;
   std::string auxiliary;  ///< "projected", "lifted", "impulse", "user" or "reset"
@@ -38,6 +45,11 @@ struct FrozenSystem {
 
   std::size_t size() const { return flight.size(); }
   std::size_t clock() const { return flight.size() - 1; }
+  /// Whether a contact has a spring, or a field of the user's.
+  bool has_springs() const;
+
+  /// Replaces the variables in all its formulas. It has no `resets` yet.
+  void substitute(const std::function<Expression(const Expression&)>& variable);
 
   /// The frozen field, from which every method takes it: the flight, and then each contact's field.
   /// `alphas` may be numbers or variables. With `clock_runs` zero, a phase can end with no flight.
@@ -70,8 +82,7 @@ SparseVector on_clock(SparseVector field, std::size_t clock);
 
 std::vector<Expression> weights_of(const std::vector<Term>& terms);
 
-/// Throws InputError if k is not positive, if the field cannot give the model's law, or if
-/// `obstacle(model)` has something to say.
+/// Throws InputError if k is not positive, or if the field cannot give the model's law.
 FrozenSystem freeze(const Model& model, const FieldOptions& options);
 
 /// Why `model` cannot be time-frozen, if it cannot.
@@ -89,11 +100,18 @@ Expression jump_duration(const Expression& restitution, const Expression& k);
 /// The k of the model file, or else one whose frozen phases are a tenth of the model's time scale.
 double default_stiffness(const Model& model);
 
+/// Whether any contact or jump has a field of its own.
+bool has_contact_fields(const Model& model);
+
+/// `model` without its events, and with the rates of that mode for good.
+Model kept_in_mode(const Model& model, std::size_t mode);
+
 /// Whether this choice gives the model the impulse field.
 bool uses_impulses(const Model& model, Auxiliary auxiliary);
 
 /// `default_stiffness` for a spring. For the impulse field it is an acceleration: the k of a model
-/// file that asks for lasting contact, or else twice the model's `acceleration_scale`.
+/// file that asks for lasting contact, or else twice the model's `acceleration_scale`. For the
+/// reset field alone it is also so large that the phases of all ticks last no longer than the run.
 double default_k(const Model& model, Auxiliary auxiliary);
 
 }  // namespace carom::timefreeze

@@ -7,6 +7,7 @@
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/tape.hpp"
 #include "lib/stepping/runge_kutta.hpp"
+#include "timefreeze/fields/frozen_system.hpp"
 
 namespace carom::timefreeze {
 namespace {
@@ -138,15 +139,22 @@ class ScaleProbe {
   Evaluator<double> flow_, gaps_;
 };
 
-}  // namespace
-
-double acceleration_scale(const Model& model) {
+/// Of a mechanical model whose rates do not read `mode_variable`.
+double scale_of_flow(const Model& model) {
   // Gaps that seem to stand still would give a k with which no impact ever ends.
   constexpr double least_share_of_bound = 1e-3;
   ScaleProbe probe(model);
   const double bound = probe.bound();
-  const double scale = std::max({probe.at_start(), probe.load(), std::min(probe.in_flight(), bound),
-                                 least_share_of_bound * bound});
+  return std::max({probe.at_start(), probe.load(), std::min(probe.in_flight(), bound),
+                   least_share_of_bound * bound});
+}
+
+}  // namespace
+
+double acceleration_scale(const Model& model) {
+  double scale = model->modes.empty() || model->held ? scale_of_flow(model) : 0;
+  for (std::size_t mode = 0; mode < model->modes.size() && !model->held; ++mode)
+    scale = std::max(scale, scale_of_flow(kept_in_mode(model, mode)));
   return scale > 0 ? scale : 1;  // Nothing moves, so any k will do.
 }
 

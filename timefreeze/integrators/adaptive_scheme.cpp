@@ -11,14 +11,18 @@ namespace odeint = boost::numeric::odeint;
 /// Odeint's controlled Dormand-Prince, left to find each switch by rejecting steps.
 class BlindDopri5 final : public BlindScheme {
  public:
-  BlindDopri5(double tolerance, double time_scale)
-      : tolerance_(tolerance), time_scale_(time_scale), next_step_(time_scale / 100) {}
+  BlindDopri5(double tolerance, double time_scale, double longest_step)
+      : tolerance_(tolerance),
+        time_scale_(time_scale),
+        longest_step_(longest_step),
+        next_step_(time_scale / 100) {}
 
   double step() const override { return next_step_; }
   double resolution() const override {
     constexpr double longest_share = 1e3;  // the error estimate sees about a hundredth of a jump
     return longest_share * tolerance_ * time_scale_;
   }
+  void restart() override { rate_.clear(); }
   bool can_slide() const override { return false; }
   std::string failure() const override {
     return "the field is not finite or not bounded just ahead: the steps shrink to nothing";
@@ -39,7 +43,7 @@ class BlindDopri5 final : public BlindScheme {
           odeint::success) {
         std::swap(y, next_);
         std::swap(rate_, next_rate_);
-        next_step_ = step;
+        next_step_ = std::min(step, longest_step_);
         field.forget();  // what the rejected steps met
         const double clock = std::max(time_scale_, y.back());
         stalled_ = taken > std::numeric_limits<double>::epsilon() * clock ? 0 : stalled_ + 1;
@@ -70,7 +74,7 @@ class BlindDopri5 final : public BlindScheme {
     }
   };
 
-  double tolerance_, time_scale_, next_step_;
+  double tolerance_, time_scale_, longest_step_, next_step_;
   odeint::controlled_runge_kutta<odeint::runge_kutta_dopri5<State>, ErrorNorm> stepper_{
       ErrorNorm{this}};
   State rate_, next_, next_rate_, sizes_;
@@ -80,8 +84,8 @@ class BlindDopri5 final : public BlindScheme {
 
 }  // namespace
 
-std::unique_ptr<BlindScheme> make_dopri5(double tolerance, double time_scale) {
-  return std::make_unique<BlindDopri5>(tolerance, time_scale);
+std::unique_ptr<BlindScheme> make_dopri5(double tolerance, double time_scale, double longest_step) {
+  return std::make_unique<BlindDopri5>(tolerance, time_scale, longest_step);
 }
 
 }  // namespace carom::timefreeze

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 
 #include "lib/base/wording.hpp"
 
@@ -31,14 +32,23 @@ BlindRun::BlindRun(const Model& model, const FrozenSystem& system, BlindScheme& 
   solution_.k = system.k;
   solution_.auxiliary = system.auxiliary;
   solution_.warnings = system.warnings;
+  if (system.resets) resets_.emplace(model, system, settings, solution_).start(y_);
   field_.choose_weights(y_);
+  if (resets_ && field_.alphas().back() == 0) field_.forget();  // events come before impacts
   if (log_) log_->add(y_, 0, field_.was_frozen());
   recovery_.add(0, y_, field_, 1);
 }
 
 bool BlindRun::is_frozen() const {
-  if (log_) return std::ranges::count(field_.alphas(), 0) > 0;
+  if (log_) return std::ranges::count(field_.contact_alphas(), 0) > 0;
   return recovery_.in_contact() && field_.system().suspends_flight;
+}
+
+/// An impact that has begun is completed first.
+bool BlindRun::is_reset_due() const {
+  if (!resets_) return false;
+  return resets_->is_under_way() ||
+         (field_.alphas().back() == 0 && (solution_.steps == 0 || !is_frozen()));
 }
 
 double BlindRun::time_left() const {
@@ -47,8 +57,8 @@ double BlindRun::time_left() const {
 }
 
 bool BlindRun::goes_on() {
-  const bool has_arrived =
-      step_count_ ? solution_.steps == *step_count_ : time_left() == 0 && !is_frozen();
+  const bool has_arrived = step_count_ ? solution_.steps == *step_count_
+                                       : time_left() == 0 && !is_frozen() && !is_reset_due();
   if (has_arrived || !solution_.completed()) return false;
   if (is_cancelled_) {
     solution_.end_with(Status::interrupted, interruption_message(model_, y_.back()));
@@ -64,6 +74,7 @@ bool BlindRun::goes_on() {
 
 void BlindRun::take_step() {
   if (std::exchange(has_skipped_, false)) field_.choose_weights(y_);
+  if (is_reset_due()) return take_reset_step();
   if (log_) field_.forget();
   double step = scheme_.step();
   const bool may_overshoot = !step_count_ && step > time_left();
@@ -82,12 +93,58 @@ void BlindRun::take_step() {
       log_->add(y_, start_.back(), field_.was_frozen());
       check_sliding();
     }
-    return record(1);
+    const bool had_impact = recovery_.in_contact();
+    record(1);
+    if (resets_)
+      resets_->note_step(step,
+                         field_.system().suspends_flight && (had_impact || recovery_.in_contact()));
+    if (resets_ && !scheme_.can_slide()) resets_->look_within(start_, y_);
+    return check_headway();
   }
   const std::string cause = step > 0 ? what_is_not_finite() : scheme_.failure();
   y_ = start_;
   solution_.end_with(Status::non_finite,
                      fmt::format("{}, at t = {:.15g}", cause, physical_time(model_, y_.back())));
+}
+
+void BlindRun::take_reset_step() {
+  ResetRun& resets = resets_.value();
+  if (!resets.is_in_phase()) {
+    const double step =
+        quarters_are_whole_ ? std::numeric_limits<double>::infinity() : scheme_.step();
+    resets.begin(y_, step, log_ && log_->has_closed_contact());
+    if (!resets.is_in_phase()) return;
+  }
+  pseudo_time_.add(resets.advance(y_));
+  ++solution_.steps;
+  ++field_.evaluations;
+  recovery_.add_in_reset(pseudo_time_.value(), y_);
+  report_progress();
+  if (resets.is_in_phase()) return;
+  if (log_) log_->add_reset(resets.before(), y_);
+  recovery_.end_reset(resets.phase_length(), resets.before(), resets.jump());
+  if (resets.is_under_way() || !solution_.completed()) return;
+  scheme_.restart();
+  field_.choose_weights(y_);
+  if (!log_ && std::ranges::count(field_.contact_alphas(), 0) > 0) record(0);
+}
+
+/// In a sliding mode adaptive steps stay about as short as the tolerance, and would take for ever.
+void BlindRun::check_headway() {
+  constexpr std::size_t window = 20'000;  // a switch that is crossed takes a few dozen steps
+  if (scheme_.can_slide() || !field_.system().flight_jumps || ++steps_in_window_ < window) return;
+  const double step = (y_.back() - window_began_) / static_cast<double>(window);
+  window_began_ = y_.back();
+  steps_in_window_ = 0;
+  const auto steps_left = static_cast<double>(settings_.max_steps - solution_.steps);
+  if (!solution_.completed() || time_left() <= step * steps_left) return;
+  solution_.end_with(
+      Status::step_limit,
+      fmt::format(
+          "at t = {:.15g} the steps have shrunk to {:.1e}, and the run would pass the limit "
+          "of {}; blind adaptive steps do that where the motion slides along a switch, so "
+          "use freeze-rk4 or freeze-located",
+          physical_time(model_, y_.back()), step, settings_.max_steps));
 }
 
 void BlindRun::check_sliding() {
@@ -110,6 +167,7 @@ const BlindRun::State& BlindRun::sides() {
 }
 
 std::size_t BlindRun::room_for_plain_steps() const {
+  if (is_reset_due()) return 0;
   if (!std::ranges::all_of(field_.alphas(), [](double alpha) { return alpha == 0 || alpha == 1; }))
     return 0;
   const std::size_t room =
@@ -134,8 +192,12 @@ void BlindRun::skip_to(std::span<const double> y, std::size_t count, int stages)
 }
 
 void BlindRun::record(std::size_t steps) {
-  constexpr std::size_t work_between_reports = 1 << 18;  // steps times states: milliseconds
   recovery_.add(pseudo_time_.value(), y_, field_, steps);
+  report_progress();
+}
+
+void BlindRun::report_progress() {
+  constexpr std::size_t work_between_reports = 1 << 18;  // steps times states: milliseconds
   if (solution_.steps < next_report_) return;
   next_report_ = solution_.steps + std::max<std::size_t>(1, work_between_reports / y_.size());
   if (settings_.progress) settings_.progress(y_.back() / duration_);
@@ -149,6 +211,8 @@ Solution BlindRun::finish() {
     if (scheme_.can_slide()) warn_of_chatter();
   }
   recovery_.finish(solution_.completed() && !step_count_ ? duration_ : y_.back());
+  if (!model_->modes.empty())
+    solution_.mode = model_->modes[resets_ ? resets_->mode() : model_->start_mode].name;
   solution_.evaluations = field_.evaluations;
   return std::move(solution_);
 }
@@ -160,7 +224,8 @@ void BlindRun::warn_of_chatter() {
         model_->contacts[*closed].name, option("lasting_contact")));
   }
   constexpr double most_frozen_per_flown = 30;  // a larger k then saves much and loses little
-  const double frozen_per_flown = pseudo_time_.value() / y_.back() - 1;
+  const double in_resets = resets_ ? resets_->total_length() : 0;
+  const double frozen_per_flown = (pseudo_time_.value() - in_resets) / y_.back() - 1;
   const bool is_slow = solution_.completed() || solution_.status == Status::step_limit;
   if (is_slow && frozen_per_flown > most_frozen_per_flown && y_.back() > 0) {
     solution_.warnings.push_back(fmt::format(

@@ -6,6 +6,7 @@
 #include "lib/run/solution.hpp"
 #include "timefreeze/integrators/blind_scheme.hpp"
 #include "timefreeze/integrators/recovery.hpp"
+#include "timefreeze/integrators/reset_run.hpp"
 
 namespace carom::timefreeze {
 
@@ -21,6 +22,9 @@ class BlindRun {
   /// All the arguments must outlive the run.
   BlindRun(const Model& model, const FrozenSystem& system, BlindScheme& scheme,
            std::optional<std::size_t> step_count, const RunSettings& settings);
+
+  /// Takes each quarter of the reset field's phases in one step. Only the work changes.
+  void take_quarters_whole() { quarters_are_whole_ = true; }
 
   bool goes_on();
   void take_step();
@@ -42,9 +46,13 @@ class BlindRun {
  private:
   double time_left() const;
   bool is_frozen() const;
+  bool is_reset_due() const;
+  void take_reset_step();
   void check_sliding();
+  void check_headway();
   void warn_of_chatter();
   void record(std::size_t steps);
+  void report_progress();
   std::string what_is_not_finite() const;
 
   const Model& model_;
@@ -56,10 +64,13 @@ class BlindRun {
   SwitchedField field_;
   std::optional<ChatterLog> log_;  // of the impulse field
   Recovery recovery_;
+  std::optional<ResetRun> resets_;
   State y_, start_, limits_;
   CompensatedSum<double> pseudo_time_;
   std::size_t checked_impacts_ = 0, next_report_ = 0;
-  bool is_cancelled_ = false;
+  double window_began_ = 0;  // by the clock, for `check_headway`
+  std::size_t steps_in_window_ = 0;
+  bool is_cancelled_ = false, quarters_are_whole_ = false;
   bool has_skipped_ = false;  // past changes of the alphas, which the field has not seen
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <string>
 
@@ -23,6 +24,9 @@ class BlindScheme {
   /// means that it could not step. On entry the field's weights are those of `y`.
   virtual double advance(SwitchedField& field, State& y, double step) = 0;
 
+  /// To be called when something else has moved the state.
+  virtual void restart() {}
+
   /// The pseudo time to which it resolves a switch.
   virtual double resolution() const { return step(); }
   /// Whether it keeps its pace in a sliding mode.
@@ -35,6 +39,8 @@ class BlindScheme {
 std::unique_ptr<BlindScheme> make_explicit(Tableau tableau, double step);
 std::unique_ptr<BlindScheme> make_implicit_euler(const FrozenSystem& system, double step);
 /// `time_scale` is that of the run or of a frozen phase, whichever is shorter.
-std::unique_ptr<BlindScheme> make_dopri5(double tolerance, double time_scale);
+std::unique_ptr<BlindScheme> make_dopri5(
+    double tolerance, double time_scale,
+    double longest_step = std::numeric_limits<double>::infinity());
 
 }  // namespace carom::timefreeze

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace carom::timefreeze {
 namespace {
@@ -22,6 +23,13 @@ constexpr double runaway_bands = 4;
 constexpr std::size_t steps_between_checks = 1024;
 
 constexpr double no_limit = std::numeric_limits<double>::infinity();
+
+std::vector<Expression> gaps_of(const FrozenSystem& system) {
+  std::vector<Expression> gaps;
+  gaps.reserve(system.impulses.size());
+  for (const ImpulseContact& contact : system.impulses) gaps.push_back(contact.gap);
+  return gaps;
+}
 
 }  // namespace
 
@@ -43,6 +51,7 @@ ChatterLog::ChatterLog(const Model& model, const FrozenSystem& system, double st
       motion_(system),
       standstill_(model, step),
       watched_(watched_values(system)),
+      gaps_(gaps_of(system)),
       contacts_(system.impulses.size()) {}
 
 std::size_t ChatterLog::steps_unseen() const {
@@ -64,7 +73,7 @@ bool ChatterLog::is_within_limits(const std::vector<bool>& was_frozen) const {
   for (std::size_t i = 0; i < contacts_.size(); ++i) {
     if (was_frozen[i] && limits_[i] == 0) return false;
   }
-  for (std::size_t i = 0, row = contacts_.size(); i < watched_.size(); ++i, row += 2) {
+  for (std::size_t i = 0, row = system_.switches.size(); i < watched_.size(); ++i, row += 2) {
     if (watched_[i] < limits_[row] || watched_[i] > limits_[row + 1]) return false;
   }
   return true;
@@ -234,6 +243,7 @@ void ChatterLog::set_limits(const State& y) {
   limits_.clear();
   for (const Record& record : contacts_)
     limits_.push_back(record.takes_part || record.is_quiet ? -no_limit : 0);
+  if (system_.resets) limits_.push_back(0);
   for (std::size_t i = 0; i < contacts_.size(); ++i) {
     const Record& record = contacts_[i];
     double least_rate = -no_limit, most_rate = no_limit, least_speed = 0, most_speed = no_limit;
@@ -250,6 +260,34 @@ void ChatterLog::set_limits(const State& y) {
   }
   limits_.insert(limits_.end(), {-no_limit, no_limit});
   if (in_impact_) limits_.back() = y.back();  // An impact is over once the clock runs.
+}
+
+void ChatterLog::add_reset(const State& before, const State& after) {
+  standstill_.forget();
+  watched_.run(before, 0);
+  if (std::exchange(in_impact_, false)) {
+    last_impact_ = before.back();
+    settle(before);
+  }
+  State gaps(contacts_.size()), speeds(watched_.size());
+  gaps_.run(before, 0, gaps);
+  watched_.run(before, 0, speeds);
+  gaps_.run(after, 0);
+  watched_.run(after, 0);
+  for (std::size_t i = 0; i < contacts_.size(); ++i) {
+    Record& record = contacts_[i];
+    if (!record.is_closed) continue;
+    const bool is_lifted = gaps_[i] > std::max(gaps[i], 0.0) + step_ * record.rate_band;
+    const bool is_released = is_lifted || rate(i) - speeds[2 * i] > record.rate_band;
+    const bool slips = record.is_stuck && speed(i) - speeds[2 * i + 1] > record.slip_band;
+    if (is_released || slips)
+      report(is_released ? EventKind::release : EventKind::slip, i, after.back());
+    record.is_closed = !is_released;
+    record.is_stuck = record.is_stuck && !is_released && !slips;
+    record.is_quiet = record.is_quiet && record.is_closed && is_in_band(i);
+    record.bounced_at = after.back();
+  }
+  set_limits(after);
 }
 
 void ChatterLog::finish(const State& y) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "lib/run/solution.hpp"
@@ -44,6 +45,11 @@ class ChatterLog {
   /// The first contact that ever closed.
   std::optional<std::size_t> first_closed() const { return first_closed_; }
 
+  bool has_closed_contact() const { return std::ranges::any_of(contacts_, &Record::is_closed); }
+
+  /// Takes a phase of the reset field, which began where no contact was frozen.
+  void add_reset(const State& before, const State& after);
+
   void finish(const State& y);
 
  private:
@@ -80,7 +86,7 @@ class ChatterLog {
   Solution& solution_;
   ContactMotion motion_;
   Standstill standstill_;
-  Evaluator<double> watched_;
+  Evaluator<double> watched_, gaps_;
   std::vector<Record> contacts_;
   std::vector<std::size_t> acting_;  // the contacts that are closed or have just frozen
   State limits_;

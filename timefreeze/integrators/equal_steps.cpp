@@ -64,8 +64,7 @@ struct Runner {
     solution.backend = backend;
     if (!problem.empty()) solution.warnings.push_back("the interpreter ran, since " + problem);
     const double steps = std::numbers::pi / std::sqrt(job.system.k) / scheme->step();
-    if (steps < Recovery::fewest_steps_per_phase && !job.system.switches.empty() &&
-        job.system.impulses.empty()) {
+    if (steps < Recovery::fewest_steps_per_phase && job.system.has_springs()) {
       solution.warnings.push_back(
           fmt::format("a contact lasts about {:.2g} steps at this k, and is not resolved", steps));
     }

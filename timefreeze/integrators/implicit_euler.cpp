@@ -16,6 +16,7 @@ namespace {
 ///
 /// The impulse field's switches jump, so they have no such zero. Its alphas are those of the start
 /// of the step: the flight is implicit, and a frozen step, whose field is constant, needs no solve.
+/// The same holds for the switch of the reset field, and for a sign or a floor in the flight.
 class ImplicitEuler final : public BlindScheme {
  public:
   ImplicitEuler(const FrozenSystem& system, double step)
@@ -33,24 +34,35 @@ class ImplicitEuler final : public BlindScheme {
   }
 
   double advance(SwitchedField& field, State& y, double step) override {
-    constexpr std::size_t sweeps = 50;  // contacts that switch in one step are coupled only weakly
     field_ = &field;
     start_ = y;
     length_ = step;
-    slack_.assign(field.alphas().size(), 0);
+    if (!field.system().flight_jumps) return advance_from_start(y);
+    field.hold_steps(start_);
+    const double taken = advance_from_start(y);
+    field.release_steps();
+    if (taken > 0) return taken;
+    // The branch of the start may have no value beyond its switch.
+    field.choose_weights(start_);
+    return advance_from_start(y);
+  }
+
+ private:
+  double advance_from_start(State& y) {
+    constexpr std::size_t sweeps = 50;  // contacts that switch in one step are coupled only weakly
+    slack_.assign(field_->contact_alphas().size(), 0);
     failed_ = false;
-    if (!field.system().impulses.empty()) return advance_with_impulses(y);
+    if (!field_->system().impulses.empty()) return advance_with_impulses(y);
     solve(y);
     for (std::size_t round = 0; !failed_ && round <= sweeps * slack_.size(); ++round) {
       std::size_t i = 0;
       while (i < slack_.size() && !is_violated(i)) ++i;
-      if (i == slack_.size()) return step;
+      if (i == slack_.size()) return length_;
       mend(i, y);
     }
     return 0;
   }
 
- private:
   double advance_with_impulses(State& y) {
     if (std::ranges::count(field_->alphas(), 0) == 0) {
       solve(y);
@@ -70,6 +82,10 @@ class ImplicitEuler final : public BlindScheme {
     }
     y = start_;
     failed_ = !stage_.solve(start_, length_, y) || failed_;
+    // The pivoting of Newton's matrix can leave rounding in a state that should be a whole number.
+    for (std::size_t i = 0; field_->system().resets && i < y.size(); ++i) {
+      if (stage_.rate()[i] == 0) y[i] = start_[i];
+    }
     field_->evaluate_switches(y);
   }
 

@@ -17,12 +17,13 @@ void Recovery::add(double pseudo_time, const State& y, const SwitchedField& fiel
   const auto is_behind = [](double alpha) { return alpha == 0; };
   if (last_.empty()) last_ = y;
   const bool in_contact =
-      log_ != nullptr ? log_->in_impact() : std::ranges::any_of(field.alphas(), is_behind);
+      log_ != nullptr ? log_->in_impact() : std::ranges::any_of(field.contact_alphas(), is_behind);
   if (in_contact != in_contact_) change_phase(pseudo_time, y);
   steps_in_phase_ += steps;
+  if (steps > 0) jumps_.clear();
   if (in_contact_ && settings_.keep >= Keep::impacts) {
     std::vector<std::size_t>& contacts = solution_.impacts.back().contacts;
-    for (std::size_t i = 0; i < field.alphas().size(); ++i) {
+    for (std::size_t i = 0; i < field.contact_alphas().size(); ++i) {
       const bool takes_part = log_ != nullptr ? log_->takes_part(i) : is_behind(field.alphas()[i]);
       if (!takes_part || std::ranges::binary_search(contacts, i)) continue;
       contacts.insert(std::ranges::upper_bound(contacts, i), i);
@@ -37,9 +38,37 @@ void Recovery::add(double pseudo_time, const State& y, const SwitchedField& fiel
   last_pseudo_time_ = pseudo_time;
 }
 
+void Recovery::add_in_reset(double pseudo_time, const State& y) {
+  if (in_contact_ && log_ != nullptr) change_phase(last_pseudo_time_, last_);
+  if (settings_.keep >= Keep::trajectory) add_to_paths(pseudo_time, y);
+  last_ = y;
+  last_pseudo_time_ = pseudo_time;
+}
+
+void Recovery::end_reset(double length, const State& before, std::optional<std::size_t> jump) {
+  const bool keeps_impacts = settings_.keep >= Keep::impacts;
+  if (keeps_impacts && solution_.pseudo)
+    solution_.pseudo->phases.push_back({last_pseudo_time_ - length, last_pseudo_time_});
+  if (settings_.on_point) settings_.on_point(last_.back(), states(last_));
+  if (!jump) return jumps_.clear();
+  // Jumps that are due together are one impact.
+  if (std::ranges::binary_search(jumps_, *jump)) jumps_.clear();
+  if (jumps_.empty()) ++solution_.impact_count;
+  if (jumps_.empty() && keeps_impacts) {
+    solution_.impacts.push_back({.time = physical_time(model_, last_.back()),
+                                 .elapsed = last_.back(),
+                                 .before = {states(before).begin(), states(before).end()}});
+  }
+  jumps_.insert(std::ranges::upper_bound(jumps_, *jump), *jump);
+  if (!keeps_impacts) return;
+  solution_.impacts.back().contacts = jumps_;
+  solution_.impacts.back().after.assign(states(last_).begin(), states(last_).end());
+}
+
 void Recovery::change_phase(double pseudo_time, const State& y) {
   if (solution_.impact_count > 0 && steps_in_phase_ < fewest_steps_per_phase) ++thin_phases_;
   steps_in_phase_ = 0;
+  jumps_.clear();
   in_contact_ = !in_contact_;
   if (in_contact_) ++solution_.impact_count;
   if (settings_.keep < Keep::impacts) return;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "lib/run/solution.hpp"
@@ -25,6 +26,11 @@ class Recovery {
   /// Takes the point that `steps` steps have led to. The field's weights are those of `y`.
   void add(double pseudo_time, const State& y, const SwitchedField& field, std::size_t steps);
 
+  /// Takes a point of a phase of the reset field. An impact that was under way is over.
+  void add_in_reset(double pseudo_time, const State& y);
+  /// That phase has ended at the last point. It began at `before`, and may have made a jump.
+  void end_reset(double length, const State& before, std::optional<std::size_t> jump);
+
   /// Whether the last point is in an impact.
   bool in_contact() const { return in_contact_; }
 
@@ -43,6 +49,8 @@ class Recovery {
   State last_;
   double last_pseudo_time_ = 0;
   bool in_contact_ = false;
+  std::vector<std::size_t>
+      jumps_;  // that the reset field has made in the last impact, if it is now
   std::size_t steps_in_phase_ = 0, thin_phases_ = 0;
 };
 

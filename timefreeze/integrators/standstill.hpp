@@ -30,6 +30,9 @@ class Standstill {
   void check(const State& y, std::span<const std::size_t> acting, const State& reach,
              const std::vector<Slip>& slips, Solution& solution);
 
+  /// The steps since the last check were not the contacts'.
+  void forget() { start_.clear(); }
+
  private:
   void check_slips(const std::vector<Slip>& slips, Solution& solution);
   bool gets_nowhere(const State& y, const State& reach, std::size_t steps) const;

@@ -26,10 +26,24 @@ SwitchedField::SwitchedField(const FrozenSystem& system, const std::vector<Term>
 void SwitchedField::choose_weights(const State& y) {
   evaluate_switches(y);
   for (std::size_t i = 0; i < alphas_.size(); ++i) set_alpha(i, (1 + signum(switches_[i])) / 2);
-  if (was_frozen_.empty()) return;
-  for (std::size_t i = 0; i < alphas_.size(); ++i) {
+  for (std::size_t i = 0; i < was_frozen_.size(); ++i) {
     if (alphas_[i] == 0) was_frozen_[i] = true;
   }
+}
+
+void SwitchedField::hold_steps(const State& y) {
+  if (!held_) {
+    std::vector<Expression> steps;
+    const auto hold = [&](const Expression& node, const Expression& a, const Expression& b) {
+      if (!is_step(node->operation)) return rebuilt(node, a, b);
+      steps.push_back(node);
+      return graph::variable(y.size() + steps.size() - 1);
+    };
+    const auto rates = rewrite(values_of(system_.terms_in_alphas().front().rates), hold);
+    held_ = {Evaluator<double>(steps), Evaluator<double>(rates), State(y.size() + steps.size())};
+  }
+  held_->steps.run(y, 0, std::span(held_->inputs).subspan(y.size()));
+  holds_steps_ = true;
 }
 
 void SwitchedField::weigh() {
@@ -45,10 +59,12 @@ void SwitchedField::blend(const State& y, State& rate) {
   ++evaluations;
   std::fill(rate.begin(), rate.end(), 0.0);
   for (const auto [term, weight] : acting()) {
-    auto& [rates, states] = terms_[term];
-    rates.run(y, 0);
+    const bool is_held = holds_steps_ && term == 0 && held_;
+    if (is_held) std::ranges::copy(y, held_->inputs.begin());
+    Evaluator<double>& rates = is_held ? held_->rates : terms_[term].rates;
+    rates.run(is_held ? held_->inputs : y, 0);
     std::size_t root = 0;
-    for (const std::size_t i : states) rate[i] += weight * rates[root++];
+    for (const std::size_t i : terms_[term].states) rate[i] += weight * rates[root++];
   }
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "lib/graph/tape.hpp"
@@ -36,11 +38,19 @@ class SwitchedField {
   void forget() { std::fill(was_frozen_.begin(), was_frozen_.end(), false); }
 
   const std::vector<double>& alphas() const { return alphas_; }
+  std::span<const double> contact_alphas() const {
+    return std::span(alphas_).first(system_.contact_fields.size());
+  }
   void set_alpha(std::size_t contact, double alpha) { change(alphas_[contact], alpha); }
 
   /// Holding takes the flight out of the field, so that a frozen phase can end with no more time.
   void hold_clock(bool is_held) { change(clock_runs_, is_held ? 0 : 1); }
   bool clock_is_held() const { return clock_runs_ == 0; }
+
+  /// Keeps each sign and floor of the flight at the value that it has at `y`, until
+  /// `release_steps`. The flight is then continuous, as Newton's method needs it to be.
+  void hold_steps(const State& y);
+  void release_steps() { holds_steps_ = false; }
 
   /// The terms whose weights are not zero under the present alphas.
   const std::vector<Acting>& acting() {
@@ -61,6 +71,11 @@ class SwitchedField {
     std::vector<std::size_t> states;  // that the rates are of
   };
 
+  struct HeldFlight {
+    Evaluator<double> steps, rates;
+    State inputs;  // y, and then the values of the steps
+  };
+
   SwitchedField(const FrozenSystem& system, const std::vector<Term>& terms);
   void change(double& input, double value) {
     if (input == value) return;
@@ -77,6 +92,8 @@ class SwitchedField {
   double clock_runs_ = 1;
   std::vector<Acting> acting_;
   bool is_weighed_ = false;
+  std::optional<HeldFlight> held_;  // made when first needed
+  bool holds_steps_ = false;
 };
 
 }  // namespace carom::timefreeze

@@ -9,6 +9,7 @@
 #include "lib/model/held_states.hpp"
 #include "lib/run/decimal.hpp"
 #include "timefreeze/fields/impulse_scale.hpp"
+#include "timefreeze/fields/ticks.hpp"
 #include "timefreeze/integrators/blind_run.hpp"
 #include "timefreeze/integrators/equal_steps.hpp"
 #include "timefreeze/integrators/located_solver.hpp"
@@ -33,6 +34,21 @@ double measured_frozen_time(const Model& model, double k, const std::vector<Impa
     sum += returned ? excursion.duration : std::numbers::pi / std::sqrt(k);
   }
   return sum * (static_cast<double>(impacts.size()) / static_cast<double>(followed));
+}
+
+/// The pseudo time of a coarse run. If that gives up, the rest of the run is taken to be alike.
+double surveyed_pseudo_time(const Model& model, double k, Auxiliary auxiliary) {
+  constexpr double coarsening = 10;  // of the default step; the result only sets a step
+  const RunSettings settings{.keep = Keep::final_state, .max_steps = 1'000'000};
+  const FrozenSystem system = freeze(model, {k, auxiliary, true});
+  const auto scheme = make_explicit(rk4_tableau, coarsening * default_step(model, system));
+  BlindRun run(model, system, *scheme, std::nullopt, settings);
+  run.take_quarters_whole();
+  const Solution survey = run.finish();
+  const double length = survey.pseudo.value().final_pseudo_time;
+  if (survey.succeeded()) return length;
+  return survey.elapsed > 0 ? length * model.duration() / survey.elapsed
+                            : length + model.duration();
 }
 
 template <class Real>
@@ -73,14 +89,23 @@ Solution solve_adaptive(const Model& model, const Options& options) {
   const double tolerance = options.tolerance.value_or(default_tolerance);
   require_tolerance(tolerance, Precision<double>().epsilon);
   double time_scale = std::min(model.duration(), 1 / std::sqrt(system.k));
+  // The reset field's phases are exact, so their length says nothing of what must be resolved.
+  if (system.resets && !system.has_springs())
+    time_scale = std::min(model.duration(), 1 / std::sqrt(default_stiffness(model)));
   if (!system.impulses.empty()) {
     if (const auto reason = adaptive_obstacle(model)) throw InputError(*reason);
     constexpr double impacts_per_run = 100;  // a guess, which only weighs the tolerance
     time_scale =
         model.duration() / impacts_per_run * std::min(1.0, acceleration_scale(model) / system.k);
   }
-  const auto scheme = make_dopri5(tolerance, time_scale);
-  Solution solution = BlindRun(model, system, *scheme, std::nullopt, options.run).finish();
+  // A flight that is a polynomial would take one step, and no stage might meet a condition in it.
+  constexpr double fewest_steps = 100;
+  const auto scheme = system.resets || system.flight_jumps
+                          ? make_dopri5(tolerance, time_scale, model.duration() / fewest_steps)
+                          : make_dopri5(tolerance, time_scale);
+  BlindRun run(model, system, *scheme, std::nullopt, options.run);
+  run.take_quarters_whole();
+  Solution solution = run.finish();
   solution.tolerance = tolerance;
   return solution;
 }
@@ -88,7 +113,7 @@ Solution solve_adaptive(const Model& model, const Options& options) {
 }  // namespace
 
 std::optional<std::string> adaptive_obstacle(const Model& model) {
-  if (!model->has_lasting_contact) return obstacle(model);
+  if (!model->has_lasting_contact) return std::nullopt;
   return place_of(model) +
          ": lasting contact and sticking are sliding modes, in which blind adaptive steps shrink "
          "to nothing; use freeze-rk4 or freeze-located";
@@ -97,17 +122,21 @@ std::optional<std::string> adaptive_obstacle(const Model& model) {
 double default_step(const Model& model, const FrozenSystem& system) {
   constexpr double steps_per_run = 1e5;
   constexpr double steps_per_phase = 1e3;
+  constexpr double steps_per_tick = 10;
+  const double step =
+      model.duration() / std::max(steps_per_run, steps_per_tick * tick_count(model));
   if (system.impulses.empty()) {
-    return std::min(model.duration() / steps_per_run,
-                    std::numbers::pi / std::sqrt(system.k) / steps_per_phase);
+    // A phase of the reset field is exact at any step.
+    if (system.resets && !system.has_springs()) return step;
+    return std::min(step, std::numbers::pi / std::sqrt(system.k) / steps_per_phase);
   }
   constexpr double most_k = 20;  // in the model's accelerations; beyond it k h stays as it is
-  return model.duration() / steps_per_run *
-         std::min(1.0, most_k * acceleration_scale(model) / system.k);
+  return step * std::min(1.0, most_k * acceleration_scale(model) / system.k);
 }
 
 double pseudo_duration(const Model& model, double k, const std::vector<Impact>& impacts,
                        Auxiliary auxiliary) {
+  if (needs_resets(model)) return surveyed_pseudo_time(model, k, auxiliary);
   double total = model.duration();
   if (uses_impulses(model, auxiliary)) return total * (1 + acceleration_scale(model) / k);
   if (impacts.empty()) return total;

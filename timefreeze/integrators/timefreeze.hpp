@@ -15,7 +15,8 @@ double default_step(const Model& model, const FrozenSystem& system);
 std::optional<std::string> adaptive_obstacle(const Model& model);
 
 /// tau_f: the physical duration plus a frozen phase for each of `impacts`. Under the impulse field
-/// it is an estimate, since closed contacts add to it too.
+/// it is an estimate, since closed contacts add to it too. With the reset field it comes from a
+/// coarse run, since that field also has phases which only arm an event.
 double pseudo_duration(const Model& model, double k, const std::vector<Impact>& impacts,
                        Auxiliary auxiliary = Auxiliary::automatic);
 
