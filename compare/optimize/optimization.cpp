@@ -7,6 +7,7 @@
 #include "compare/optimize/replay.hpp"
 #include "compare/output/repeat.hpp"
 #include "lib/base/error.hpp"
+#include "lib/graph/calculus.hpp"
 #include "lib/graph/parser.hpp"
 
 namespace carom::compare {
@@ -129,11 +130,63 @@ void take_status(const control::Outcome& outcome, const Replay& replayed, Optimi
   }
 }
 
+/// The formulas that the user wrote and that the optimiser differentiates.
+std::vector<Formula> written_formulas(const ModelDefinition& definition) {
+  std::vector<Formula> all = definition.rates;
+  const auto add = [&](const std::vector<Formula>& more) {
+    all.insert(all.end(), more.begin(), more.end());
+  };
+  if (const auto& mechanics = definition.mechanics) {
+    add(mechanics->force);
+    for (const auto& energy : {mechanics->kinetic, mechanics->potential}) {
+      if (energy) all.push_back(*energy);
+    }
+    for (const auto& entry : mechanics->mass) all.push_back({entry.value, mechanics->mass_origin});
+  }
+  for (const ModelDefinition::Surface& surface : definition.surfaces) {
+    all.push_back(surface.gap);
+    add(surface.auxiliary);
+    for (const auto& assignment : surface.reset) all.push_back(assignment.second);
+  }
+  if (const auto& objective = definition.objective) {
+    add({objective->terminal_cost, objective->running_cost});
+    add(objective->terminal_equalities);
+    add(objective->path_inequalities);
+  }
+  return all;
+}
+
+/// The optimiser follows derivatives, which say nothing of where a formula or a mode switches.
+void require_no_switches(const Model& model) {
+  if (!model->modes.empty() || !model->events.empty()) {
+    throw InputError(
+        model->events.empty() ? model->modes.front().place : model->events.front().place,
+        "optimal control cannot handle modes or events; it needs one flow, with "
+        "contacts or with jumps that have an 'auxiliary' field");
+  }
+  for (const Contact& jump : model->contacts) {
+    if (timefreeze::has_own_field(model, jump)) continue;
+    throw InputError(
+        fmt::format("{} has no 'auxiliary' field, which optimal control needs in the general form",
+                    jump.gap.origin));
+  }
+  // With their values, conditions on the parameters alone are gone.
+  const ModelDefinition definition = bound(definition_of(model), {.is_live = false});
+  for (const Formula& formula : written_formulas(definition)) {
+    const auto switches = [](const Expression& node) { return is_step(node->operation); };
+    if (std::ranges::none_of(nodes_in_order({formula.value}), switches)) continue;
+    throw InputError(formula.origin,
+                     "has a comparison, if, sign, floor or mod, which optimal control cannot "
+                     "handle; write it smoothly, for example with tanh");
+  }
+}
+
 }  // namespace
 
 bool can_optimize() { return control::has_solver(); }
 
 Optimization optimize(const Model& model, const OptimizeOptions& options) {
+  require_no_switches(model);
   control::Options settings{.k = options.k,
                             .auxiliary = options.auxiliary,
                             .intervals = options.intervals,
