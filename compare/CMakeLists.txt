@@ -83,6 +83,8 @@ add_library(carom_compare STATIC
   verify/incoming.cpp
   verify/scales.cpp
   verify/standard.cpp
+  verify/statement.cpp
+  verify/theorem.cpp
   verify/thresholds.cpp
   verify/verification.cpp
   ${CMAKE_CURRENT_BINARY_DIR}/provenance.cpp

@@ -21,7 +21,8 @@ std::vector<Wide> widened(const std::vector<std::string>& texts) {
 
 /// The largest magnitude of each state. One that leaves zero only by rounding gets a millionth of
 /// the smallest of the others.
-std::vector<double> sizes_along(const Model& model, const Trajectory<double>& path, int digits) {
+std::vector<double> sizes_along(const Model& model, const Solution& truth, int digits) {
+  const Trajectory<double>& path = truth.trajectory;
   constexpr int digits_of_growth = 8;  // of rounding, over a run
   constexpr double share_for_zero = 1e-6;
   std::vector<double> sizes(model.size());
@@ -33,7 +34,11 @@ std::vector<double> sizes_along(const Model& model, const Trajectory<double>& pa
         sizes[i] = std::max(sizes[i], std::abs(state[i]));
     }
   }
-  const double largest = std::max(std::ranges::max(sizes), free_reach(model));
+  // The last event may set a state for the first time.
+  for (std::size_t i = 0; i < sizes.size() && truth.event_count > 0; ++i)
+    sizes[i] = std::max(sizes[i], std::abs(truth.state[i]));
+  const double largest = std::max(std::ranges::max(sizes),
+                                  free_reach(timefreeze::kept_in_mode(model, model->start_mode)));
   const double rounding = largest * std::pow(10, digits_of_growth - digits);
   double least = largest > 0 ? largest : 1;
   for (const double size : sizes) least = size > rounding ? std::min(least, size) : least;
@@ -50,7 +55,7 @@ class AgreementMeter {
         duration_(truth.rounded.elapsed),
         instant_(same_instant * duration_),
         tails_(ImpactSieve(model, truth.rounded).all_tails()),
-        sizes_(sizes_along(model, truth.rounded.trajectory, digits)),
+        sizes_(sizes_along(model, truth.rounded, digits)),
         true_stretches_(stretches_of(model, truth.rounded)),
         other_stretches_(stretches_of(model, other.rounded)) {}
 
@@ -62,6 +67,9 @@ class AgreementMeter {
       compare_events(other_, other_stretches_, truth_);
       compare_contacts(duration_ - instant_);
     }
+    if (!model_->events.empty()) compare_firings();
+    if (!model_->modes.empty())
+      result_.mode.add(duration_, truth_.rounded.mode == other_.rounded.mode ? 0 : 1);
     for (const Stretch& tail : tails_) compare_limit(tail);
     compare_path(truth_.rounded.trajectory);
     compare_path(other_.rounded.trajectory);
@@ -85,7 +93,8 @@ class AgreementMeter {
   bool is_in_tail(double elapsed) const { return stretch_at(tails_, elapsed) != nullptr; }
 
   double delay(const Wide& a, const Wide& b) const {
-    return static_cast<double>(abs(a - b)) / duration_;
+    // An event may stop the run at its start.
+    return static_cast<double>(abs(a - b)) / (duration_ > 0 ? duration_ : model_.duration());
   }
 
   /// What `witness` does in the impacts of the instant nearest to `elapsed`, taken as one.
@@ -140,7 +149,9 @@ class AgreementMeter {
     for (std::size_t j = 0; j < one.rounded.events.size(); ++j) {
       const Event& event = one.rounded.events[j];
       const auto contact = std::ranges::find(model_->contacts, event.name, &Contact::name);
-      if (contact == model_->contacts.end() || is_in_tail(event.elapsed)) continue;
+      if (event.kind == EventKind::event || contact == model_->contacts.end() ||
+          is_in_tail(event.elapsed))
+        continue;
       const ContactStretches& own =
           stretches[static_cast<std::size_t>(contact - model_->contacts.begin())];
       const double before = event.elapsed - instant_;
@@ -153,11 +164,36 @@ class AgreementMeter {
       std::optional<std::size_t> nearest;
       const auto miss = [&](std::size_t i) { return std::abs(events[i].elapsed - event.elapsed); };
       for (std::size_t i = 0; i < events.size(); ++i) {
-        if ((!nearest || miss(i) < miss(*nearest)) && events[i].name == event.name) nearest = i;
+        if ((!nearest || miss(i) < miss(*nearest)) && events[i].name == event.name &&
+            events[i].kind != EventKind::event)
+          nearest = i;
       }
       result_.events.add(event.elapsed,
                          nearest ? delay(one.event_times[j], another.event_times[*nearest]) : 1);
     }
+  }
+
+  /// The model's own events, one by one for as long as they are the same.
+  void compare_firings() {
+    const auto firings_of = [](const Witness& witness) {
+      std::vector<std::size_t> places;
+      for (std::size_t j = 0; j < witness.rounded.events.size(); ++j) {
+        if (witness.rounded.events[j].kind == EventKind::event) places.push_back(j);
+      }
+      return places;
+    };
+    const std::vector<std::size_t> expected = firings_of(truth_), found = firings_of(other_);
+    std::size_t same = 0;
+    for (; same < std::min(expected.size(), found.size()); ++same) {
+      const Event& one = truth_.rounded.events[expected[same]];
+      const Event& another = other_.rounded.events[found[same]];
+      if (one.name != another.name || one.mode != another.mode) break;
+      result_.firing_times.add(
+          one.elapsed, delay(truth_.event_times[expected[same]], other_.event_times[found[same]]));
+    }
+    result_.firings.add(
+        same < expected.size() ? truth_.rounded.events[expected[same]].elapsed : duration_,
+        static_cast<double>(std::max(expected.size(), found.size()) - same));
   }
 
   void compare_limit(const Stretch& tail) {
@@ -185,7 +221,9 @@ class AgreementMeter {
       const double end = path.start_of(piece + 1);
       for (const double share : {0.1, 0.43, 0.9}) {
         const double time = std::lerp(begin, end, share);
-        if (end - begin < instant_ || time > duration_ || is_in_tail(time)) continue;
+        if (end - begin < instant_ || time > std::min(duration_, other_.rounded.elapsed) ||
+            is_in_tail(time))
+          continue;
         result_.path.add(time, difference(truth_.rounded.trajectory.sample(time, Side::after),
                                           other_.rounded.trajectory.sample(time, Side::after)));
       }

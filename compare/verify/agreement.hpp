@@ -6,7 +6,7 @@
 #include "compare/measure/stretches.hpp"
 #include "compare/verify/evidence.hpp"
 
-// How far two solutions of a model with lasting contact are from each other.
+// How far two solutions of a model with lasting contact or events are from each other.
 //
 // They need not list the same bounces of a Zeno sequence, so in the tail of each true one only the
 // time of its end is compared. All else is: what either solution lists, the other must have.
@@ -36,6 +36,7 @@ struct Differences {
   const char* name;
   const char* condition;
   bool is_in_double = false;  ///< Taken on the rounded solutions.
+  bool is_a_count = false;    ///< Of what is unlike, so no rounding excuses it.
   std::vector<double> elapsed, values;
 
   void add(double time, double value);
@@ -44,19 +45,25 @@ struct Differences {
 
 struct Agreement {
   Differences jumps{"both_sides", "they have the same impacts, and agree on both sides of each"};
-  Differences contacts{"same_contacts", "the same contacts are closed, and stuck"};
+  Differences contacts{"same_contacts", "the same contacts are closed, and stuck", false, true};
   Differences events{"event_times", "they close, release, stick and slip at the same times"};
+  Differences firings{"same_events",
+                      "the same events fire, in the same order and into the same modes", false,
+                      true};
+  Differences firing_times{"firing_times", "those events fire at the same times"};
+  Differences mode{"final_mode", "they end in the same mode", false, true};
   Differences limits{"zeno_limits", "their Zeno sequences end at the same times"};
   Differences path{"trajectory", "x(t(tau)) = R y(tau) along the trajectory", true};
   Differences state{"final_state", "they end in the same state"};
   Differences forces{"final_forces", "they end with the same unique contact forces"};
 
-  std::array<const Differences*, 7> all() const {
-    return {&jumps, &contacts, &events, &limits, &path, &state, &forces};
+  std::array<const Differences*, 10> all() const {
+    return {&jumps, &contacts, &events, &firings, &firing_times,
+            &mode,  &limits,   &path,   &state,   &forces};
   }
 };
 
-/// Both must have completed, and `truth` was solved to `digits`.
+/// Both must have succeeded, and `truth` was solved to `digits`.
 Agreement agreement_of(const Model& model, const Witness& truth, int digits, const Witness& other);
 
 }  // namespace carom::compare

@@ -19,7 +19,7 @@ class AssumptionMeter {
         switches_(values_of(system.switches)),
         y_(system.size()) {
     for (const Contact& contact : standard.model->contacts)
-      rates_.emplace_back(std::vector{contact.rate});
+      rates_.emplace_back(std::vector{rate_in_any_mode(standard.model, contact)});
   }
 
   Evidence measure(const std::vector<Incoming>& states, std::size_t most_steps) {
@@ -65,8 +65,11 @@ class AssumptionMeter {
 
     behind_.add(deepest_ < 0 ? static_cast<double>(highest_.value() / -deepest_) : 0, where);
     alone_.add(static_cast<double>(excursion.contacts.size() - state.contacts.size()), where);
+    std::vector<Real> with_mode = position.state;
+    with_mode.resize(standard_.model.size());
+    with_mode.push_back(static_cast<Real>(state.mode));
     for (const std::size_t contact : state.contacts) {
-      rates_[contact].run(position.state, static_cast<Real>(state.elapsed));
+      rates_[contact].run(with_mode, static_cast<Real>(state.elapsed));
       outward_.add(-static_cast<double>(rates_[contact][0]) / std::abs(state.speed), where);
     }
     const double miss = standard_.difference(state.after, position.state, reach_);

@@ -13,31 +13,10 @@
 namespace carom::compare {
 namespace {
 
-constexpr const char* statement =
-    "Theorem 1 of Nurkanović, Sartor, Albrecht and Diehl. If the auxiliary field takes every "
-    "incoming state behind the surface and first back to it at Gamma(x-) (Assumption 1), then the "
-    "solution y(tau) of the time-frozen system, without its frozen phases, is the solution with "
-    "jumps: x(t(tau)) = R y(tau).";
-constexpr const char* extended_statement =
-    "This goes beyond Theorem 1 of Nurkanović, Sartor, Albrecht and Diehl, which covers separate "
-    "impacts, finitely many, under a field that satisfies its Assumption 1. The impulse field does "
-    "not go behind the surface, so that assumption is not checked. What is checked is the "
-    "theorem's "
-    "conclusion for this extension: that the solution y(tau) of the time-frozen system, without "
-    "its "
-    "frozen phases, is the reference's solution, x(t(tau)) = R y(tau). Of the last bounces of a "
-    "Zeno sequence only the time of their end is compared. At a flagged impact the field follows "
-    "Routh's process, which may differ from Moreau's law; a difference that begins there leaves "
-    "the "
-    "model unverified, and refutes nothing.";
 constexpr const char* caveat = "This is numerical evidence for the given model, and not a proof.";
 constexpr const char* no_text = "The model was built in C++, so it has no text to identify it by";
 
 bool is_extension(const Verification& verification) { return !verification.beyond_theorem.empty(); }
-
-const char* statement_of(const Verification& verification) {
-  return is_extension(verification) ? extended_statement : statement;
-}
 
 const char* subject_of(const Verification& verification) {
   return is_extension(verification) ? "Time-freezing beyond Theorem 1" : "Theorem 1";
@@ -142,6 +121,14 @@ Figure stiffness_figure(const Verification& verification) {
                         {"stiffness k", true}, {"relative discrepancy", true}, lines);
 }
 
+Figure assumption_figure(const Verification& verification) {
+  return profile_figure({"assumption", "Assumption 1 against the incoming speed",
+                         "The distance from Gamma(x-), for the impacts and the samples. A true "
+                         "miss is the same at both precisions."},
+                        {"incoming speed", true}, {"relative miss", true},
+                        lines_of(verification.miss_over_speed, Stroke::marks));
+}
+
 void add_extension(const Verification& verification, Report& report) {
   report.add(Report::Paragraph{"Of what this run has, the theorem does not cover:"});
   report.add(Report::List{verification.beyond_theorem});
@@ -151,6 +138,8 @@ void add_extension(const Verification& verification, Report& report) {
       "Differences are relative to the size of each state, or to the duration. They must be within "
       "half of the digits. The trajectories are compared after rounding them to double."});
   report.add(checks_table(verification));
+  if (!verification.miss_over_speed.empty()) report.add(assumption_figure(verification));
+  if (verification.discrepancy_over_time.empty()) return;
   report.add(profile_figure(
       {"discrepancy", "The discrepancy along the trajectory",
        "The distance of R y(tau) from x(t(tau)), in double. Points where it is zero are left out."},
@@ -180,12 +169,7 @@ Report verification_report(const Verification& verification) {
         "with the precision: its threshold is 1000 epsilons times the amplification that was "
         "measured at the coarser precision."});
     report.add(checks_table(verification));
-    report.add(
-        profile_figure({"assumption", "Assumption 1 against the incoming speed",
-                        "The distance from Gamma(x-), for the impacts and the samples. A true "
-                        "miss is the same at both precisions."},
-                       {"incoming speed", true}, {"relative miss", true},
-                       lines_of(verification.miss_over_speed, Stroke::marks)));
+    report.add(assumption_figure(verification));
     report.add(profile_figure(
         {"discrepancy", "The discrepancy along the trajectory",
          "The distance of R y(tau) from x(t(tau)). Points where it is exactly zero are left out."},

@@ -57,9 +57,15 @@ struct Incoming {
   double speed = 0;  ///< Minus the rate of the first contact's gap.
   /// The time in which that gap covers the size of its own terms, at the slower of its two rates.
   double crossing_time = 0;
+  std::size_t mode = 0;
+  bool is_sample = false;
 };
 
-/// The impacts of the run, and then seeded samples on every surface over six decades of speed.
+/// The rate of a contact's gap, with the number of the mode as a last variable.
+Expression rate_in_any_mode(const Model& model, const Contact& contact);
+
+/// The impacts of the run, and then seeded samples on every surface over six decades of speed,
+/// which are in the start mode. Jumps that have no field of their own are left out.
 std::vector<Incoming> incoming_states(const Standard& standard, std::uint64_t seed);
 
 /// The worst value of one condition.

@@ -7,6 +7,7 @@
 #include "carom/reference.hpp"
 #include "compare/verify/thresholds.hpp"
 #include "lib/base/wording.hpp"
+#include "lib/model/held_states.hpp"
 
 namespace carom::compare {
 namespace {
@@ -26,6 +27,7 @@ constexpr double least_fall_of_rounding = 10;
 /// Half of the digits. That is all that is left of a time at which a force or a slip only touches
 /// zero, and at 25 digits it is still below what matters in double.
 double threshold_for(const Differences& differences, int digits) {
+  if (differences.is_a_count) return 0;
   return differences.is_in_double ? path_threshold : std::pow(10, -digits / 2.0);
 }
 
@@ -39,12 +41,14 @@ bool agrees(const Agreement& agreement, int digits) {
                              [&](const Differences* each) { return is_within(*each, digits); });
 }
 
-std::vector<std::string> what_is_beyond(const Model& model, const Solution& truth) {
-  std::vector<std::string> parts{"the impulse field"};
+std::vector<std::string> what_is_beyond(const Model& model, timefreeze::Auxiliary auxiliary,
+                                        const Solution& truth) {
+  std::vector<std::string> parts = beyond_theorem(model, auxiliary);
+  if (std::ranges::count(parts, the_impulse_field) == 0) return parts;
   if (std::ranges::any_of(model->contacts,
                           [](const Contact& each) { return each.restitution.value() == 0; }))
     parts.emplace_back("a restitution of 0");
-  if (!truth.events.empty()) parts.emplace_back("lasting contact");
+  if (truth.events.size() > truth.event_count) parts.emplace_back("lasting contact");
   if (!ImpactSieve(model, truth).all_tails().empty()) parts.emplace_back("Zeno points");
   if (model->has_friction()) parts.emplace_back("friction");
   if (std::ranges::any_of(truth.impacts, &Impact::coupled)) parts.emplace_back("flagged impacts");
@@ -63,8 +67,6 @@ class ExtensionVerifier {
                   .should_stop = options.should_stop} {}
 
   void run() {
-    result_.auxiliary = "impulse";
-    result_.beyond_theorem = {"the impulse field"};
     int digits = std::clamp(options_.digits.value_or(usual_extension_digits),
                             least_extension_digits, most_extension_digits);
     while (!decide_at(digits)) {
@@ -90,7 +92,7 @@ class ExtensionVerifier {
   Witness frozen_at(double k, std::optional<int> digits) const {
     const timefreeze::Options options{.scheme = timefreeze::Scheme::located,
                                       .k = k,
-                                      .auxiliary = timefreeze::Auxiliary::impulse,
+                                      .auxiliary = options_.auxiliary,
                                       .run = settings_};
     Witness witness = solve_   ? solve_(options, digits)
                       : digits ? Witness(timefreeze::solve_to_digits(model_, *digits, options))
@@ -102,7 +104,7 @@ class ExtensionVerifier {
   /// A run that gives up has not disagreed.
   bool has_ended_early(const Witness& witness, const std::string& name) {
     const Solution& solution = witness.rounded;
-    if (solution.completed()) return false;
+    if (solution.succeeded()) return false;
     result_.checks.clear();
     result_.max_error.reset();
     result_.reason = fmt::format("{} ends as {} after {}: {}", name, name_of(solution.status),
@@ -116,13 +118,18 @@ class ExtensionVerifier {
     const int true_digits = digits + reference_extra_digits;
     const Witness truth = reference_at(true_digits);
     result_.impact_count = truth.rounded.impact_count;
-    result_.beyond_theorem = what_is_beyond(model_, truth.rounded);
+    result_.beyond_theorem = what_is_beyond(model_, options_.auxiliary, truth.rounded);
     if (has_ended_early(truth, "the reference")) return true;
     result_.warnings = truth.rounded.warnings;
+    if (model_->contacts.empty() && model_->events.empty()) {
+      result_.warnings.emplace_back(
+          "the model has no contact, jump or event, so nothing is frozen and the two runs differ "
+          "only by the clock");
+    }
     result_.digits = digits;
     result_.coarse_digits = double_digits;
     const auto against_truth = [&](const Witness& other) {
-      return other.rounded.completed()
+      return other.rounded.succeeded()
                  ? std::optional(agreement_of(model_, truth, true_digits, other))
                  : std::nullopt;
     };
@@ -163,7 +170,7 @@ class ExtensionVerifier {
            .k = k,
            .digits = each.is_in_double ? double_digits : result_.digits,
            .value = each.values[worst],
-           .threshold = &each == &fine.contacts ? 0 : threshold_for(each, result_.digits),
+           .threshold = threshold_for(each, result_.digits),
            .coarse_value = rough && !rough->values.empty() ? rough->values[rough->worst()] : 1,
            .where = fmt::format("t = {:.15g}", physical_time(model_, each.elapsed[worst]))});
       const bool is_of_states = &each == &fine.jumps || &each == &fine.path || &each == &fine.state;
@@ -192,7 +199,7 @@ class ExtensionVerifier {
     const int digits = result_.digits + confirming_digits;
     const Witness truth = reference_at(digits + reference_extra_digits);
     const Witness frozen = frozen_at(k, digits);
-    if (!truth.rounded.completed() || !frozen.rounded.completed()) return false;
+    if (!truth.rounded.succeeded() || !frozen.rounded.succeeded()) return false;
     const Agreement finer = agreement_of(model_, truth, digits + reference_extra_digits, frozen);
     std::size_t i = 0;
     while (is_within(*failed.all().at(i), result_.digits)) ++i;
@@ -224,7 +231,8 @@ class ExtensionVerifier {
   }
 
   void judge_difference(const Solution& truth, const Agreement& agreement) {
-    if (const Impact* cause = flagged_cause(truth, agreement)) {
+    const bool has_impulses = std::ranges::count(result_.beyond_theorem, the_impulse_field) > 0;
+    if (const Impact* cause = has_impulses ? flagged_cause(truth, agreement) : nullptr) {
       result_.reason = fmt::format(
           "the two solutions part at impact {} (t = {:.15g}), which is flagged: the impulse field "
           "follows Routh's process, which may differ from Moreau's law there. So this model is not "
@@ -236,8 +244,9 @@ class ExtensionVerifier {
     result_.verdict = Verdict::mismatch;
     result_.reason = fmt::format(
         "the check \"{}\" fails with k = {:.6g} (value {:.3g}, threshold {:.3g}), at {}. That "
-        "speaks against the impulse field or Carom, and not against Theorem 1",
-        failed.condition, failed.k, failed.value, failed.threshold, failed.where);
+        "speaks against {}Carom, and not against Theorem 1",
+        failed.condition, failed.k, failed.value, failed.threshold, failed.where,
+        has_impulses ? "the impulse field or " : "");
   }
 
   const Model& model_;
@@ -248,6 +257,17 @@ class ExtensionVerifier {
 };
 
 }  // namespace
+
+std::vector<std::string> beyond_theorem(const Model& model, timefreeze::Auxiliary auxiliary) {
+  std::vector<std::string> parts;
+  if (!model->contacts.empty() && timefreeze::uses_impulses(model, auxiliary))
+    parts.emplace_back(the_impulse_field);
+  if (timefreeze::needs_resets(model)) parts.emplace_back(the_reset_field);
+  if (!model->modes.empty()) parts.emplace_back("modes");
+  if (is_hybrid(model) && with_held_states(model)->held->switch_count() > 0)
+    parts.emplace_back("formulas that switch");
+  return parts;
+}
 
 void verify_extension(const VerifyOptions& options, Verification& result,
                       const FrozenSolve& solve) {

@@ -55,29 +55,38 @@ class Sampler {
  public:
   Sampler(const Standard& standard, std::uint64_t seed)
       : standard_(standard),
-        model_(standard.model),
+        model_(timefreeze::kept_in_mode(standard.model, standard.model->start_mode)),
         random_(seed),
         gaps_(values_of(model_->gaps())),
         gamma_(model_->is_mechanical() ? reference::make_impact_law(model_, standard.precision)
                                        : reference::make_resets(model_, standard.precision)) {
-    for (const Contact& contact : model_->contacts) {
-      rates_.emplace_back(std::vector{contact.rate, size_of_terms(contact.gap.value)});
+    for (const Contact& contact : standard.model->contacts) {
+      rates_.emplace_back(
+          std::vector{rate_in_any_mode(standard.model, contact), size_of_terms(contact.gap.value)});
     }
   }
 
   std::vector<Incoming> all() {
     const auto& impacts = standard_.solution.impacts;
+    const auto has_field = [&](std::size_t contact) {
+      return timefreeze::has_own_field(model_, model_->contacts[contact]);
+    };
     for (std::size_t j = 0; j < impacts.size(); ++j) {
       const auto& impact = impacts[j];
-      states_.push_back({standard_.describe_impact(j), impact.elapsed, impact.contacts,
-                         impact.before, impact.after,
-                         speed_of(impact.contacts.front(), impact.before, impact.elapsed)});
+      if (!std::ranges::all_of(impact.contacts, has_field)) continue;
+      Incoming& state =
+          states_.emplace_back(Incoming{standard_.describe_impact(j), impact.elapsed,
+                                        impact.contacts, impact.before, impact.after});
+      state.mode = mode_at(impact.elapsed);
+      state.speed = speed_of(impact.contacts.front(), impact.before, impact.elapsed, state.mode);
     }
-    for (std::size_t contact = 0; contact < model_->contacts.size(); ++contact) sample(contact);
+    for (std::size_t contact = 0; contact < model_->contacts.size(); ++contact) {
+      if (has_field(contact)) sample(contact);
+    }
     for (Incoming& state : states_) {
       const std::size_t contact = state.contacts.front();
-      const double slower =
-          std::min(std::abs(speed_of(contact, state.after, state.elapsed)), state.speed);
+      const double slower = std::min(
+          std::abs(speed_of(contact, state.after, state.elapsed, state.mode)), state.speed);
       state.crossing_time =
           static_cast<double>(rates_[contact][1]) / (slower > 0 ? slower : state.speed);
     }
@@ -88,7 +97,17 @@ class Sampler {
   /// In [-1, 1). The standard library's distributions differ between implementations.
   double draw() { return std::ldexp(static_cast<double>(random_() >> 11U), -52) - 1; }
 
-  double speed_of(std::size_t contact, const std::vector<Wide>& x, const Wide& time) {
+  /// Events come before the impacts of their instant.
+  std::size_t mode_at(const Wide& elapsed) const {
+    const auto& events = standard_.solution.events;
+    const auto later = std::ranges::upper_bound(events, elapsed, {}, &BasicEvent<Wide>::elapsed);
+    if (later == events.begin() || later[-1].mode.empty()) return model_->start_mode;
+    return number_of({.name = later[-1].mode}, standard_.model->modes);
+  }
+
+  double speed_of(std::size_t contact, std::vector<Wide> x, const Wide& time,
+                  std::optional<std::size_t> mode = {}) {
+    x.emplace_back(mode.value_or(model_->start_mode));
     rates_[contact].run(x, time);
     return -static_cast<double>(rates_[contact][0]);
   }
@@ -152,23 +171,30 @@ class Sampler {
     if (jump.verdict.status != Status::completed || !jump.verdict.warning.empty()) return false;
     state.after = position.state;
     state.contacts = {contact};
-    state.where = fmt::format("sample {} on '{}' (speed {:.3g})",
-                              states_.size() - standard_.solution.impact_count + 1,
+    state.mode = model_->start_mode;
+    state.is_sample = true;
+    state.where = fmt::format("sample {} on '{}' (speed {:.3g})", ++sample_count_,
                               model_->contacts[contact].name, state.speed);
     states_.push_back(std::move(state));
     return true;
   }
 
   const Standard& standard_;
-  const Model& model_;
+  Model model_;  // in its start mode
   std::mt19937_64 random_;
   Evaluator<Wide> gaps_;
   std::vector<Evaluator<Wide>> rates_;
   std::unique_ptr<reference::RestitutionMap<Wide>> gamma_;
   std::vector<Incoming> states_;
+  std::size_t sample_count_ = 0;
 };
 
 }  // namespace
+
+Expression rate_in_any_mode(const Model& model, const Contact& contact) {
+  if (model->modes.empty()) return contact.rate;
+  return in_mode({contact.rate}, graph::variable(model.size())).front();
+}
 
 std::vector<Incoming> incoming_states(const Standard& standard, std::uint64_t seed) {
   return Sampler(standard, seed).all();

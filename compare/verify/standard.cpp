@@ -35,9 +35,12 @@ double reference_error(const Standard& standard, const Precision<Real>& precisio
   const auto& exact = standard.solution;
   const auto solution =
       reference::EventSolver<Real>(standard.model, Engine::taylor, precision)
-          .solve({.max_impacts = exact.impact_count + 1, .should_stop = standard.should_stop});
+          .solve({.max_impacts = std::max(exact.impact_count, exact.event_count) + 1,
+                  .should_stop = standard.should_stop});
   stop_if_interrupted(solution);
-  if (!solution.completed() || solution.impact_count != exact.impact_count) return 1;
+  if (solution.status != exact.status || solution.impact_count != exact.impact_count ||
+      solution.event_count != exact.event_count)
+    return 1;
   double worst = standard.difference(exact.state, solution.state);
   for (std::size_t j = 0; j < exact.impact_count; ++j) {
     worst = std::max(worst, standard.difference(exact.impacts[j].after, solution.impacts[j].after));

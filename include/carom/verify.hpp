@@ -79,7 +79,8 @@ struct Verification {
   std::vector<Profile> miss_over_speed;        ///< Of the restitution map, by incoming speed.
 
   /// What the run has that Theorem 1 does not cover, such as "friction". Unless it is empty, the
-  /// verdict is only on the theorem's conclusion, for the impulse field.
+  /// verdict is only on the theorem's conclusion for that extension, and on Assumption 1 for any
+  /// springs and fields of the user's.
   std::vector<std::string> beyond_theorem;
 };
 
