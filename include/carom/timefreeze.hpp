@@ -48,7 +48,7 @@ struct Options {
   RunSettings run;
 };
 
-/// Throws InputError for options out of range.
+/// Throws InputError for options out of range, or for a model that the scheme cannot follow.
 Solution solve(const Model& model, const Options& options = {});
 
 /// The located scheme with `digits` digits, up to 100.

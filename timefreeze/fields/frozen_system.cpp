@@ -10,6 +10,7 @@
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/pruning.hpp"
 #include "lib/graph/smooth_form.hpp"
+#include "lib/graph/surfaces.hpp"
 #include "lib/model/contact_geometry.hpp"
 #include "lib/model/held_states.hpp"
 #include "timefreeze/fields/by_halves.hpp"
@@ -262,7 +263,28 @@ double default_k(const Model& model, Auxiliary auxiliary) {
   return margin * acceleration_scale(model);
 }
 
-std::optional<std::string> obstacle(const Model& /*model*/) { return std::nullopt; }
+/// A contact's field takes over at its surface, so no step need ever fly across that.
+std::optional<std::string> obstacle(const Model& model) {
+  std::vector<Expression> surfaces;
+  std::vector<const std::string*> names;
+  for (const Contact& contact : model->contacts) {
+    if (model->events.empty() || !has_own_field(model, contact)) continue;
+    surfaces.push_back(contact.gap.value);
+    names.push_back(&contact.name);
+  }
+  for (const EventRule& event : model->events)
+    surfaces.push_back(event.when ? event.when->u : Expression::time());
+  const std::vector<Multiple> multiples = first_multiples(surfaces);
+  for (std::size_t i = 0; i < model->events.size(); ++i) {
+    const std::size_t first = multiples[names.size() + i].first;
+    if (first >= names.size() || !model->events[i].when) continue;
+    return fmt::format(
+        "{} watches the surface of '{}', and a blind step cannot tell which comes first; use "
+        "freeze-located, or put the event a little before the surface",
+        model->events[i].when_origin, *names[first]);
+  }
+  return std::nullopt;
+}
 
 std::optional<std::string> why_projected_is_inexact(const Model& model) {
   if (!model->has_constant_mass && !model->contacts.empty()) return "the mass matrix varies";

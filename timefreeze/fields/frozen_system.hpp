@@ -85,7 +85,7 @@ std::vector<Expression> weights_of(const std::vector<Term>& terms);
 /// Throws InputError if k is not positive, or if the field cannot give the model's law.
 FrozenSystem freeze(const Model& model, const FieldOptions& options);
 
-/// Why `model` cannot be time-frozen, if it cannot.
+/// Why no blind scheme can solve `model`, if none can.
 std::optional<std::string> obstacle(const Model& model);
 
 /// Why the projected field does not satisfy Assumption 1 on a mechanical model, if it does not.

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <map>
-
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/surfaces.hpp"
 
@@ -35,34 +33,19 @@ void add_books_to_flight(const Model& model, FrozenSystem& system, ResetBooks& b
   });
 }
 
-/// A contact's field takes over at its surface, so the flight may never be seen beyond it.
-void find_surfaces(const Model& model, FrozenSystem& system, ResetBooks& books) {
-  std::vector<Expression> surfaces = values_of(model->gaps());
-  const std::size_t contacts = surfaces.size();
-  for (const ResetBooks::Watch& watch : books.watches) surfaces.push_back(watch.watcher.course.u);
-  const std::vector<Multiple> multiples = first_multiples(surfaces);
-  std::map<std::size_t, std::size_t> first_watches;
-  for (std::size_t j = 0; j < books.watches.size(); ++j) {
-    const std::size_t first = multiples[contacts + j].first;
-    books.watches[j].surface = first_watches.try_emplace(first, j).first->second;
-    if (first >= contacts || !has_own_field(model, model->contacts[first])) continue;
-    system.warnings.push_back(fmt::format(
-        "the event '{}' watches the surface of '{}', where a blind step cannot tell which comes "
-        "first, so it may be missed; freeze-located can tell",
-        model->events[books.watches[j].event].name, model->contacts[first].name));
-  }
-}
-
 void describe_courses(const FrozenSystem& system, ResetBooks& books) {
   std::vector<Expression> us;
   us.reserve(books.watches.size());
   for (const ResetBooks::Watch& watch : books.watches) us.push_back(watch.watcher.course.u);
+  const std::vector<Multiple> multiples = first_multiples(us);
   us = books.placed(us, books.clock);
   const std::vector<Expression> flow = values_of(system.flight);
   const std::vector<Expression> rates = rates_along(us, flow);
   const std::vector<Expression> accelerations = rates_along(rates, flow);
-  for (std::size_t j = 0; j < us.size(); ++j)
+  for (std::size_t j = 0; j < us.size(); ++j) {
     books.watches[j].watcher.course = {us[j], rates[j], accelerations[j]};
+    books.watches[j].surface = multiples[j].first;
+  }
 }
 
 void list_triggers(const Model& model, const FrozenSystem& system, ResetBooks& books,
@@ -124,7 +107,6 @@ ResetBooks open_books(const Model& model, FrozenSystem& system, ResetSystem& res
     watch.band = resets.add_state();
     watch.is_dealt_with = resets.add_state();
   }
-  find_surfaces(model, system, books);
   describe_courses(system, books);
   list_triggers(model, system, books, resets);
   add_first_values(model, books, resets);

@@ -184,6 +184,11 @@ void run_alike(std::span<Runner* const> runners) {
 
 }  // namespace
 
+EqualStepJob frozen_job(const Model& model, const Options& options) {
+  if (const auto reason = obstacle(model)) throw InputError(*reason);
+  return {&model, freeze(model, {options.k, options.auxiliary, true}), options};
+}
+
 std::vector<Solution> run_equal_steps(const std::vector<EqualStepJob>& jobs) {
   std::deque<Runner> runners;
   std::map<std::vector<std::size_t>, std::vector<Runner*>> alike;

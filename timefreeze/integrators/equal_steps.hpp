@@ -13,9 +13,8 @@ struct EqualStepJob {
   Options options;
 };
 
-inline EqualStepJob frozen_job(const Model& model, const Options& options) {
-  return {&model, freeze(model, {options.k, options.auxiliary, true}), options};
-}
+/// Throws InputError as `freeze` does, or if `obstacle(model)` has something to say.
+EqualStepJob frozen_job(const Model& model, const Options& options);
 
 /// Runs each job on the back end that it asks for. Compiled jobs whose systems differ only in their
 /// constants share SIMD lanes, unless every step of theirs is to be seen.

@@ -85,6 +85,7 @@ Solution solve_located_in_double(const Model& model, Options options) {
 
 Solution solve_adaptive(const Model& model, const Options& options) {
   constexpr double default_tolerance = 1e-10;  // a switch needs a step about this short
+  if (const auto reason = obstacle(model)) throw InputError(*reason);
   const FrozenSystem system = freeze(model, {options.k, options.auxiliary});
   const double tolerance = options.tolerance.value_or(default_tolerance);
   require_tolerance(tolerance, Precision<double>().epsilon);
@@ -113,7 +114,7 @@ Solution solve_adaptive(const Model& model, const Options& options) {
 }  // namespace
 
 std::optional<std::string> adaptive_obstacle(const Model& model) {
-  if (!model->has_lasting_contact) return std::nullopt;
+  if (!model->has_lasting_contact) return obstacle(model);
   return place_of(model) +
          ": lasting contact and sticking are sliding modes, in which blind adaptive steps shrink "
          "to nothing; use freeze-rk4 or freeze-located";
