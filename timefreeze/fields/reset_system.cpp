@@ -171,12 +171,15 @@ class ResetWriter {
       const bool is_reset = leaf->index < model_.size() || leaf->index == resets_.mode;
       return is_reset && targets_.contains(leaf->index) ? targets_.at(leaf->index) : leaf;
     });
-    std::vector<Expression> doubts;
+    std::vector<Expression> doubts, chatters;
     for (std::size_t j = 0; j < books_.watches.size(); ++j) {
       const Course course{after[4 * j], after[4 * j + 1], after[4 * j + 2]};
       doubts.push_back(read_again(books_.watches[j], course, after[4 * j + 3]));
+      chatters.push_back(gate(is_taken_[books_.watches[j].event],
+                              books_.watches[j].watcher.is_pushed_back(books_.step)));
     }
     resets_.is_unresolved = sum_of(doubts);
+    resets_.is_chatter = sum_of(chatters);
     for (std::size_t i = 0; i < books_.waiting.size(); ++i) set(books_.waiting[i], queue_[i]);
   }
 

@@ -48,6 +48,8 @@ struct ResetSystem {
   Expression acting;
   /// Before a phase: its event's reset moves the `when` by no more than the step overshot it.
   Expression is_unresolved;
+  /// Before a phase: its event's `when` has turned true against the flight.
+  Expression is_chatter;
   Expression has_waiting;  ///< After a phase: another follows in the same instant.
   /// For each contact: its gap, the rounding of that, and its rate.
   std::vector<Expression> gaps;

@@ -55,16 +55,26 @@ Expression Watcher::is_due() const {
 Expression Watcher::has_flown_across(const LastStep& step) const {
   constexpr double most_steps = 4;  // it is one, but for the change of the rate within it
   const Expression reach = most_steps * step.length * sign(course.u) * course.rate;
-  return gate(has_crossed(), graph::is_above_zero(reach - abs(course.u)));
+  // One that has turned round still has the overshoot of the crossing before.
+  return gate(has_crossed(),
+              graph::either(held.is_leaving, graph::is_above_zero(reach - abs(course.u))));
+}
+
+bool Watcher::may_jump() const {
+  return contains(course.u, Operation::floor) || contains(course.u, Operation::signum);
+}
+
+Expression Watcher::is_pushed_back(const LastStep& step) const {
+  if (may_jump()) return 0;
+  return gate(gate(1 - step.had_impact, has_crossed()),
+              graph::is_above_zero(-course.u * course.rate));
 }
 
 Expression Watcher::fires(const LastStep& step) const {
   Expression is_met = holds_on(rounded_sign(course.u));
   if (relation == graph::Relation::equal) {
     // What jumps across zero is never equal to it.
-    const bool may_jump =
-        contains(course.u, Operation::floor) || contains(course.u, Operation::signum);
-    const Expression passes = may_jump        ? has_flown_across(step)
+    const Expression passes = may_jump()      ? has_flown_across(step)
                               : feels_impacts ? 1 - step.had_impact
                                               : 1;
     is_met = graph::either(is_met, gate(abs(held.side), passes));

@@ -51,8 +51,11 @@ struct Watcher {
   Reading noted() const;
   /// Whether the step has just taken u across its boundary, and not by a jump of u.
   Expression has_flown_across(const LastStep& step) const;
+  /// Whether it has crossed, and yet the flight leads back, as it does in a sliding mode.
+  Expression is_pushed_back(const LastStep& step) const;
 
  private:
+  bool may_jump() const;
   Expression has_crossed() const;
 };
 

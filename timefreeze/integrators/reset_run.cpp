@@ -38,7 +38,7 @@ ResetRun::ResetRun(const Model& model, const FrozenSystem& system, const RunSett
       settings_(settings),
       solution_(solution),
       targets_(values_of(resets_.targets)),
-      choice_({resets_.acting, resets_.is_unresolved}),
+      choice_({resets_.acting, resets_.is_unresolved, resets_.is_chatter}),
       waiting_(std::vector{resets_.has_waiting}),
       gaps_(resets_.gaps),
       margins_(resets_.margins),
@@ -103,6 +103,10 @@ void ResetRun::begin(const State& y, double step, bool has_closed_contact) {
       warn(
           "has a reset that moves its 'when' by less than a step does, so it may miss its next "
           "turn");
+    if (choice_[2] > 0)
+      warn(
+          "fires where the flow leads back across its boundary, and may only have seen a sliding "
+          "motion chatter");
     if (has_closed_contact && trigger().feels_contacts)
       warn("fires while a contact is closed, and may only have seen that contact chatter");
   }
