@@ -117,8 +117,7 @@ TEST(Freeze, AutoTakesTheProjectedFieldOnlyWhereItIsExact) {
   EXPECT_EQ(
       field(Mechanism{{{"x", "0", "1", "0"}, {"y", "0", "1", "0"}}, {{"y"}, {"x + y"}}}.model()),
       "lifted");
-  EXPECT_THAT(refusal([&] { field(load_case("neuron")); }),
-              AllOf(HasSubstr("neuron.toml:"), HasSubstr("auxiliary")));
+  EXPECT_EQ(field(load_case("neuron")), "reset");
 }
 
 TEST(Freeze, TheDefaultKFollowsTheTimeScale) {
