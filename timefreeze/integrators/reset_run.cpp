@@ -18,8 +18,8 @@ constexpr std::size_t most_crowded = 8;
 /// Euler's steps feed a bounce with e = 0.9 so that it never gets shorter than 21 of them.
 constexpr double doubtful_steps = 32;
 
-/// The quarter in which the states move.
-constexpr std::size_t moving_quarter = 2;
+/// The quarters in which the registers move, and then the states.
+constexpr std::size_t loading_quarter = 1, moving_quarter = 2;
 
 /// The least value on [0, 1] of the cubic with these ends, which falls at 0 and rises at 1.
 double dip_between(double first, double first_slope, double last, double last_slope) {
@@ -166,7 +166,8 @@ void ResetRun::check_pace() {
 double ResetRun::advance(State& y) {
   const double step = quarter_length_ / steps_in_quarter_;
   const SparseVector& field = resets_.quarters.at(quarter_);
-  quarters_[quarter_].run(z_, 0, rates_);
+  // Gamma can be large, and reads nothing that moves while it is loaded.
+  if (quarter_ != loading_quarter || steps_taken_ == 0) quarters_[quarter_].run(z_, 0, rates_);
   for (std::size_t i = 0; i < field.size(); ++i) z_[field[i].index] += step * rates_[i];
   if (++steps_taken_ == steps_in_quarter_) end_quarter();
   std::copy_n(z_.begin(), y.size(), y.begin());

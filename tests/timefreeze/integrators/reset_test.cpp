@@ -170,9 +170,10 @@ TEST(ResetField, NativeCodeAndLanesEqualTheInterpreter) {
 }
 
 TEST(ResetField, ThePseudoDurationCountsEveryPhase) {
-  // The sine has 191 events, and `up` is armed again 64 times. Each costs the survey a step or so.
+  // The sine has 191 events, and `up` has 64 silent phases to arm it and one as it leaves its
+  // boundary at the start. Each crossing also costs the survey a part of a step.
   EXPECT_NEAR(timefreeze::pseudo_duration(load_case("events/marks"), 0.01, {}),
-              400 + (191 + 64) * 10, 8);
+              400 + (191 + 64 + 1) * 10, 5);
   EXPECT_NEAR(timefreeze::pseudo_duration(load_case("events/two-clocks"), 4, {}), 3 + 40 / 2.0,
               0.05);
 }
