@@ -10,6 +10,7 @@ add_library(carom_timefreeze STATIC
   fields/frozen_system.cpp
   fields/impulse_field.cpp
   fields/impulse_scale.cpp
+  fields/model_needs.cpp
   fields/reset_books.cpp
   fields/reset_system.cpp
   fields/ticks.cpp

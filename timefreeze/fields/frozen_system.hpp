@@ -8,6 +8,7 @@
 #include "carom/timefreeze.hpp"
 #include "lib/model/equations.hpp"
 #include "timefreeze/fields/impulse_field.hpp"
+#include "timefreeze/fields/model_needs.hpp"
 #include "timefreeze/fields/reset_system.hpp"
 
 namespace carom::timefreeze {
@@ -85,9 +86,6 @@ std::vector<Expression> weights_of(const std::vector<Term>& terms);
 /// Throws InputError if k is not positive, or if the field cannot give the model's law.
 FrozenSystem freeze(const Model& model, const FieldOptions& options);
 
-/// Why no blind scheme can solve `model`, if none can.
-std::optional<std::string> obstacle(const Model& model);
-
 /// Why the projected field does not satisfy Assumption 1 on a mechanical model, if it does not.
 std::optional<std::string> why_projected_is_inexact(const Model& model);
 
@@ -99,12 +97,6 @@ Expression jump_duration(const Expression& restitution, const Expression& k);
 
 /// The k of the model file, or else one whose frozen phases are a tenth of the model's time scale.
 double default_stiffness(const Model& model);
-
-/// Whether any contact or jump has a field of its own.
-bool has_contact_fields(const Model& model);
-
-/// `model` without its events, and with the rates of that mode for good.
-Model kept_in_mode(const Model& model, std::size_t mode);
 
 /// Whether this choice gives the model the impulse field.
 bool uses_impulses(const Model& model, Auxiliary auxiliary);

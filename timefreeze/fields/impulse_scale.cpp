@@ -7,7 +7,7 @@
 #include "lib/graph/calculus.hpp"
 #include "lib/graph/tape.hpp"
 #include "lib/stepping/runge_kutta.hpp"
-#include "timefreeze/fields/frozen_system.hpp"
+#include "timefreeze/fields/model_needs.hpp"
 
 namespace carom::timefreeze {
 namespace {

@@ -1,6 +1,5 @@
 #include "timefreeze/fields/reset_system.hpp"
 
-#include <algorithm>
 #include <map>
 
 #include "lib/base/precision.hpp"
@@ -245,15 +244,6 @@ class ResetWriter {
 };
 
 }  // namespace
-
-bool has_own_field(const Model& model, const Contact& contact) {
-  return model->is_mechanical() || !contact.auxiliary.empty();
-}
-
-bool needs_resets(const Model& model) {
-  const auto has_field = [&](const Contact& contact) { return has_own_field(model, contact); };
-  return !model->events.empty() || !std::ranges::all_of(model->contacts, has_field);
-}
 
 void add_resets(const Model& model, const Expression& k, FrozenSystem& system) {
   ResetWriter(model, system).write(k);

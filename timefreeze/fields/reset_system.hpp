@@ -60,12 +60,6 @@ struct ResetSystem {
   Expression add_state() { return graph::variable(size++); }
 };
 
-/// Whether it is a mechanical contact, or a jump with an `auxiliary`.
-bool has_own_field(const Model& model, const Contact& contact);
-
-/// Whether the model has an event, or a jump with no `auxiliary`.
-bool needs_resets(const Model& model);
-
 /// Gives `system` its `resets`, the books before its clock, and a last switch that is negative
 /// while a phase is due. Its formulas may read `mode_variable` before, and do not after.
 void add_resets(const Model& model, const Expression& k, FrozenSystem& system);
