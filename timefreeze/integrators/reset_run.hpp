@@ -3,6 +3,7 @@
 #include <set>
 #include <vector>
 
+#include "lib/graph/tape.hpp"
 #include "lib/run/solution.hpp"
 #include "timefreeze/fields/frozen_system.hpp"
 
