@@ -98,11 +98,8 @@ int SwitchSides<Real>::heading_on(std::size_t index, int side) {
     return evidence->heading;
   if (!held_.signals[index].moves) return 0;
   signals_.set_side(index, side);
-  if (signals_.has_changed_dependents) {
-    place_all();
-  } else {
-    look();
-  }
+  if (signals_.has_changed_dependents) place_all();
+  look();
   return signals_.heading(index);
 }
 
