@@ -17,8 +17,8 @@ template <class Real>
 class Intersections {
  public:
   /// The references must outlive this.
-  Intersections(const Model& model, Signals<Real>& signals)
-      : model_(model), held_(*model->held), signals_(signals) {}
+  Intersections(const Model& model, Signals<Real>& signals, const Position<Real>& position)
+      : model_(model), held_(*model->held), signals_(signals), position_(position) {}
 
   /// For sides that have been chosen. Why the motion need not be unique, if so.
   std::optional<std::string> doubt() {
@@ -36,6 +36,13 @@ class Intersections {
         return both(i, *other, "stays on",
                     "one changes what the other does, so it need not be unique; give one a "
                     "hysteresis, with modes");
+    }
+    for (const std::size_t i : on) {
+      const auto holder = stays[i] && !signals_[i].is_sliding ? holder_of(i) : std::nullopt;
+      if (holder && changes_the_motion(i))
+        return both(*holder, i, "slides along",
+                    "the first holds the second there, whose value is then not unique; if they are "
+                    "one surface, write both in one form");
     }
     std::size_t pairs = 0;
     for (const std::size_t i : on) {
@@ -83,6 +90,36 @@ class Intersections {
     }
   }
 
+  /// A switch whose sliding is what keeps this one at rest.
+  std::optional<std::size_t> holder_of(std::size_t index) {
+    for (const std::size_t other : held_.signals[index].steered_by) {
+      if (!signals_[other].is_sliding || !(signals_[index].is_recent || signals_[other].is_recent))
+        continue;
+      signals_.set_side(other, 1);
+      signals_.look();
+      const bool moves = signals_.has_rate(index);
+      signals_.set_side(other, -1, true);
+      if (moves) return other;
+    }
+    return std::nullopt;
+  }
+
+  /// Redundant friction does not: what one surface gives up, the weights of the others take over.
+  bool changes_the_motion(std::size_t index) {
+    Evaluator<Interval<Real>> above(values_of(signals_.flight().regime().rates));
+    auto below = above;
+    const int side = signals_[index].side;
+    for (auto* rates : {&above, &below}) {
+      signals_.set_side(index, rates == &above ? 1 : -1);
+      rates->run(noise_box(position_), Interval<Real>(position_.time.value()));
+    }
+    signals_.set_side(index, side);
+    for (std::size_t i = 0; i < model_->shown_size(); ++i) {
+      if (excludes_zero(above[i] - below[i])) return true;
+    }
+    return false;
+  }
+
   /// Each steers the other.
   bool are_a_new_pair(std::size_t i, std::size_t j) {
     return i < j && signals_[j].is_on && (signals_[i].is_recent || signals_[j].is_recent) &&
@@ -114,6 +151,7 @@ class Intersections {
   const Model& model_;
   const HeldStates& held_;
   Signals<Real>& signals_;
+  const Position<Real>& position_;
   std::vector<std::vector<std::size_t>> partners_;  // empty until they are needed
 };
 

@@ -18,7 +18,10 @@ Verdict not_unique(std::string cause) { return {Status::undecided, std::move(cau
 template <class Real>
 SwitchSides<Real>::SwitchSides(const Model& model, Signals<Real>& signals,
                                const Position<Real>& position)
-    : held_(*model->held), signals_(signals), position_(position), intersections_(model, signals) {
+    : held_(*model->held),
+      signals_(signals),
+      position_(position),
+      intersections_(model, signals, position) {
   const auto is_shown = [&](std::size_t state) { return state < model->shown_size(); };
   for (std::size_t i = 0; i < held_.switch_count(); ++i) {
     const Signal& signal = held_.signals[i];

@@ -18,7 +18,7 @@ namespace carom {
 ///
 /// A choice may undo those of other switches. They are then chosen again, until no guard would stop
 /// the next leg at once. This is principal pivoting, and a set of switches whose motion is not
-/// unique shows as one that leads away on both sides while the others slide. Intersections has two
+/// unique shows as one that leads away on both sides while the others slide. Intersections has
 /// more tests for that.
 template <class Real>
 class SwitchSides {
