@@ -31,7 +31,6 @@ struct Regime {
   /// Guards of another kind: those of a model's events and switches. Each leg says which of them it
   /// watches, and the system's policy sees none.
   std::vector<Formula> signals = {};
-  bool slides = false;              ///< Its rates have the sliding motion along switches.
   bool slides_move_forces = false;  ///< A switch that may slide here acts on a solved guard.
 };
 

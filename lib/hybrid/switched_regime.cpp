@@ -204,7 +204,6 @@ Regime with_signals(Regime regime, const Model& model, std::size_t mode, bool sl
     flatten_kinks(regime, held);
     Sliding(regime, held).add();
   }
-  regime.slides = slides;
   regime.rates_cancel = true;
   return regime;
 }

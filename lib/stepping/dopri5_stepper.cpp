@@ -127,8 +127,8 @@ class Dopri5Stepper final : public Stepper<Real> {
       box[j] = around<Real>(start_[j], epsilon * abs(start_[j]));
     const auto time = around<Real>(start_time_, epsilon * abs(start_time_));
     rate_ranges_.run(box, time);
-    if (problem_.slides) {
-      // A state that sliding holds at zero is moved by that noise, and passes it on to its readers.
+    if (problem_.has_switches) {
+      // A state that is held at zero is moved by that noise, and passes it on to its readers.
       for (std::size_t j = 0; j < size; ++j) {
         const Real moved = step * radius(rate_ranges_[j]);
         if (isfinite(moved)) box[j] += around(Real(0), moved);

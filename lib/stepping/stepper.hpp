@@ -44,7 +44,7 @@ struct SmoothProblem {
   std::vector<Expression> rates;
   Precision<Real> precision;
   std::size_t position_count = 0;  ///< If the states begin with positions and their velocities.
-  bool slides = false;             ///< Some rates are made to cancel, and are all rounding.
+  bool has_switches = false;       ///< They hold states at zero, whose rates are then all rounding.
 
   /// Each state's error is relative to its own size. This gives the least size that is assumed:
   /// where underflow begins, and for a position or a velocity epsilon^2 of the largest of its kind,
