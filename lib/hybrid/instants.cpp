@@ -8,6 +8,8 @@ namespace {
 /// four times as long at each further tie.
 constexpr std::size_t arrivals_in_a_tie = 4;
 constexpr int most_tie_coasts = 6;
+/// In one instant. An impulse may pass to and fro along a long row of bodies.
+constexpr std::size_t most_settlings = 100'000;
 /// Arrivals within this many roundings of the time make no headway.
 constexpr double roundings_in_a_stall = 1 << (2 * most_tie_coasts + 4);
 
@@ -34,7 +36,7 @@ void Instants<Real>::restart(std::size_t mode) {
   firing_.restart(mode);
   crowding_.restart();
   instant_ = stall_ = {};
-  arrivals_ = stalls_ = 0;
+  arrivals_ = settlings_ = stalls_ = 0;
   coasts_ = 0;
 }
 
@@ -43,7 +45,7 @@ void Instants<Real>::follow_time() {
   const CompensatedSum<Real>& time = run_.position.time;
   if (time.since(instant_) <= precision_.rounding() * time.value()) return;
   instant_ = time;
-  arrivals_ = 0;
+  arrivals_ = settlings_ = 0;
   signals_.begin_instant();
   firing_.begin_instant();
   if (time.since(stall_) <= roundings_in_a_stall * run_.rounding_of_time()) return;
@@ -118,6 +120,10 @@ bool Instants<Real>::settle(Policy<Real>& policy, Leg<Real>& leg) {
     leg.beginning = Beginning::reset;
     policy.after_reset(leg);
   };
+  if (++settlings_ > most_settlings) {
+    return run_.accept(
+        {Status::undecided, "the switches and the contacts keep undoing each other's choices"});
+  }
   take_ticks();
   while (true) {
     bool has_moved_gaps = false;

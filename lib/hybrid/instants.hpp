@@ -66,10 +66,10 @@ class Instants {
   SurfaceShifts<Real> shifts_;
   Evaluator<Interval<Real>> energies_;
 
-  CompensatedSum<Real> instant_, stall_;  // when each began
-  std::size_t arrivals_ = 0;              // in the instant
-  std::size_t stalls_ = 0;                // arrivals since `stall_`
-  int coasts_ = 0;                        // likewise
+  CompensatedSum<Real> instant_, stall_;      // when each began
+  std::size_t arrivals_ = 0, settlings_ = 0;  // in the instant
+  std::size_t stalls_ = 0;                    // arrivals since `stall_`
+  int coasts_ = 0;                            // likewise
 };
 
 }  // namespace carom
