@@ -79,6 +79,15 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 10> foreign_
      {"%", "write mod(a, b)"},
      {"?", "write if(test, a, b)"}}};
 
+/// The same for functions.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 6> foreign_functions{
+    {{"ceil", "-floor(-x)"},
+     {"round", "floor(x + 0.5)"},
+     {"heaviside", "if(x > 0, 1, 0)"},
+     {"ifelse", "if(test, a, b)"},
+     {"where", "if(test, a, b)"},
+     {"pre", "x, since a reset reads the state before it"}}};
+
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /// Recursive descent, with one function for each level of precedence.
@@ -238,6 +247,10 @@ class Parser {
   Expression call(const std::string& name) {
     const auto found = functions().find(name);
     if (found == functions().end()) {
+      for (const auto& [foreign, advice] : foreign_functions) {
+        if (name == foreign)
+          throw InputError(fmt::format("unknown function '{}': write {}", name, advice));
+      }
       std::vector<std::string> known;
       for (const auto& function : functions()) known.push_back(function.first);
       throw InputError(fmt::format("unknown function '{}'{}", name, suggestion(name, known)));

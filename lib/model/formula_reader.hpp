@@ -78,7 +78,14 @@ class FormulaReader {
   }
 
   Reset reset(const toml::node& node, const std::vector<std::string>& states) const {
-    const toml::table& table = file.table(node, "reset");
+    if (!node.is_table()) file.fail(node, "reset must be a table, such as { v = \"-v\" }");
+    const toml::table& table = *node.as_table();
+    for (const auto& [key, value] : table) {
+      if (!file.root()["parameters"][key.str()]) continue;
+      file.fail(value,
+                fmt::format("'{}' is a parameter; to reset it, make it a state with the rate 0",
+                            key.str()));
+    }
     file.allow_keys(table, states, "reset");
     Reset result;
     for (const auto& [key, value] : table) {
