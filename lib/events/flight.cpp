@@ -108,6 +108,8 @@ void Flight<Real>::begin(const Leg<Real>& leg, const Position<Real>& position) {
   if (leg.beginning == Beginning::resume) return;
   is_far_ = false;
   if (leg.beginning == Beginning::turn) {
+    // The last step had other held states, so it says nothing of how a signal goes on.
+    std::fill_n(crossings_.begin(), regime_.signals.size(), Crossing<Real>());
     if (context_.located && *context_.located < regime_.signals.size()) context_.located.reset();
     return;
   }

@@ -110,7 +110,7 @@ void Firing<Real>::note_truth(std::size_t signal, std::size_t event) {
            "[initial], or let the reset come a little later");
   } else if (!record.holds) {
     // A switch has put it on its boundary, as that of mod(t, 1) == 0 does, and it holds just there.
-    if (!has_jumped_ && was_watched && !held && track.is_recent && when.holds_on(0) &&
+    if (!has_jumped_ && was_watched && !held && !was_on && track.is_on && when.holds_on(0) &&
         !is_dealt_with(event))
       due_.insert(event);
     if (has_jumped_ && (held || was_on) && !track.is_on && due_.erase(event) > 0)
