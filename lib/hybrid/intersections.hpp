@@ -8,8 +8,13 @@
 
 #include "lib/graph/calculus.hpp"
 #include "lib/hybrid/signals.hpp"
+#include "lib/run/jump.hpp"
 
 namespace carom {
+
+inline Verdict not_unique(std::string cause) {
+  return {Status::undecided, std::move(cause), {}, true};
+}
 
 /// Looks for a second motion where the surfaces of switches meet. Choosing one side at a time finds
 /// a motion there, but does not show that it is the only one.
@@ -20,8 +25,8 @@ class Intersections {
   Intersections(const Model& model, Signals<Real>& signals, const Position<Real>& position)
       : model_(model), held_(*model->held), signals_(signals), position_(position) {}
 
-  /// For sides that have been chosen. Why the motion need not be unique, if so.
-  std::optional<std::string> doubt() {
+  /// For sides that have been chosen.
+  Verdict judge() {
     signals_.look();
     std::vector<std::size_t> on;
     std::vector<bool> stays(held_.switch_count(), false);
@@ -30,30 +35,39 @@ class Intersections {
       on.push_back(i);
       stays[i] = signals_[i].is_sliding || signals_.heading(i) == 0;
     }
+    Verdict verdict;
     for (const std::size_t i : on) {
-      if (const auto other =
-              stays[i] && signals_[i].side != 0 ? partner_of(i, stays) : std::nullopt)
-        return both(i, *other, "stays on",
-                    "one changes what the other does, so it need not be unique; give one a "
-                    "hysteresis, with modes");
+      const auto other = stays[i] ? partner_of(i, stays) : std::nullopt;
+      if (!other) continue;
+      if (signals_[i].side != 0) {
+        return not_unique(both(i, *other, "stays on",
+                               "one changes what the other does, so it need not be unique; give "
+                               "one a hysteresis, with modes"));
+      }
+      if (signals_[*other].side == 0)
+        verdict.warning =
+            both(i, *other, "rests on",
+                 "its formulas say so at that point, but one that comes near it may go on");
     }
     for (const std::size_t i : on) {
       const auto holder = stays[i] && !signals_[i].is_sliding ? holder_of(i) : std::nullopt;
       if (holder && changes_the_motion(i))
-        return both(*holder, i, "slides along",
-                    "the first holds the second there, whose value is then not unique; if they are "
-                    "one surface, write both in one form");
+        return not_unique(
+            both(*holder, i, "slides along",
+                 "the first holds the second there, whose value is then not unique; if they are "
+                 "one surface, write both in one form"));
     }
     std::size_t pairs = 0;
     for (const std::size_t i : on) {
       for (const std::size_t j : held_.signals[i].steered_by) {
         if (!are_a_new_pair(i, j) || ++pairs > most_pairs || !has_another_way(i, j)) continue;
-        return both(i, j, "is on",
-                    "can leave them in more than one way, so it is not unique; start a little off "
-                    "that point");
+        return not_unique(
+            both(i, j, "is on",
+                 "can leave them in more than one way, so it is not unique; start a little off "
+                 "that point"));
       }
     }
-    return std::nullopt;
+    return verdict;
   }
 
  private:

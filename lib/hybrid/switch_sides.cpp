@@ -11,8 +11,6 @@ namespace {
 /// Rounds of choices in one call. What is left then is a tie, which the driver breaks.
 constexpr std::size_t most_rounds = 8;
 
-Verdict not_unique(std::string cause) { return {Status::undecided, std::move(cause), {}, true}; }
-
 }  // namespace
 
 template <class Real>
@@ -51,10 +49,8 @@ Verdict SwitchSides<Real>::settle() {
     }
     if (!is_any_open && (on_count < 2 || !reopen_those_that_cannot_last())) break;
   }
-  if (verdict.status == Status::completed && on_count > 1) {
-    if (auto doubt = intersections_.doubt()) verdict = not_unique(std::move(*doubt));
-  }
-  verdict.warning = std::move(warning);
+  if (verdict.status == Status::completed && on_count > 1) verdict = intersections_.judge();
+  if (!warning.empty()) verdict.warning = std::move(warning);
   return verdict;
 }
 
