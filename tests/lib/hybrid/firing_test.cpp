@@ -48,6 +48,34 @@ TEST(Firing, AWhenMayHaveSwitchesAndKinks) {
   expect_state(ramp(2, event_table("a", "when = 'abs(x - 1) == 0'" + counts)), {2, 1, 0});
 }
 
+TEST(Firing, AWhenFiresWhereASwitchPutsItOnItsBoundary) {
+  expect_state(ramp(5.2, event_table("a", "when = 'mod(t, 1) == 0'" + counts)), {5.2, 5, 0});
+  expect_state(ramp(10, event_table("a", "when = 'max(sin(t), 0) == 0'" + counts) +
+                            event_table("b", "when = 'sin(t) > 0'")),
+               {10, 2, 0});
+}
+
+TEST(Firing, AnAngleMayPassItsBranchCut) {
+  expect_state(ramp(14, event_table("a", "when = 'atan2(sin(x), cos(x)) > 1'" + counts)),
+               {14, 3, 0});
+}
+
+TEST(Firing, AThresholdMayLieJustBeforeAPole) {
+  // exp(-v) falls from 1 at the rate 1, so v passes 33 within 5e-15 of its pole.
+  const Model model = hybrid({{"v", "exp(v)", "0"}, {"n", "0", "0"}}, 3.5,
+                             event_table("a", "when = 'v > 33'; reset = { v = 0, n = 'n + 1' }"));
+  expect_state(model, {std::log(2), 3});
+}
+
+TEST(Firing, WholeNumbersStayWhole) {
+  // The generator of Park and Miller, whose 10,000th number they give.
+  const Model model =
+      hybrid({{"s", "0", "1"}}, 10'000,
+             event_table("a", "every = 1; reset = { s = 'mod(16807*s, 2147483647)' }"));
+  EXPECT_EQ(reference::solve(model).state[0], 1043618065);
+  EXPECT_EQ(timefreeze::solve(model, {.scheme = timefreeze::Scheme::located}).state[0], 1043618065);
+}
+
 TEST(Firing, AResetThatJumpsOverAnEqualityDoesNotFireIt) {
   expect_state(ramp(2.25, event_table("a", "when = 'x == 0.5'" + counts) +
                               event_table("b", "every = 1; reset = { x = 0 }")),
@@ -61,6 +89,9 @@ TEST(Firing, NoEventFiresTwiceInAnInstant) {
 }
 
 TEST(Firing, AnEventThatIsPassedOverGetsAWarning) {
+  expect_state(ramp(1, event_table("a", "at = 0; reset = { m = 2 }") +
+                           event_table("b", "when = 'm > 1'" + counts)),
+               {1, 0, 2}, "at start_time");
   expect_state(ramp(1.5, event_table("a", "when = 'x > 1'; reset = { x = 0 }") +
                              event_table("b", "when = 'x > 1'" + counts)),
                {0.5, 0, 0}, "made its 'when' false");
@@ -170,6 +201,21 @@ TEST(EventsAndContact, StairsAreAGapWithAFloorInIt) {
                {1.7, -1, 1, 0});
   expect_status(body("0, -10", "gap = 'y - floor(x)'\nrestitution = 0", 1.2, "", start),
                 Status::behind_guard, 0.5, "negative");
+}
+
+TEST(EventsAndContact, ABlockSlidesOffALedge) {
+  expect_state(body("0, -10", "gap = 'y + if(x > 1, 5, 0)'\nrestitution = 0", 3, "", {{"vx", "1"}}),
+               {3, -5, 1, 0});
+}
+
+TEST(EventsAndContact, AnEventThatOnlyMarksTheBouncesLetsTheBallComeToRest) {
+  const Model model =
+      body("0, -2", soft_floor, 5, event_table("top", "when = 'vy < 0'"), {{"y", "1"}});
+  for (const auto& [method, solution] : by_located_methods(model)) {
+    EXPECT_TRUE(solution.completed()) << method << ": " << solution.message;
+    EXPECT_THAT(solution.state, is_near({0, 0, 0, 0}, 1e-12));
+    EXPECT_NEAR(solution.events.at(1).time, 2.25, 1e-10);
+  }
 }
 
 TEST(EventsAndContact, AnEventComesBeforeTheImpactOfItsInstant) {

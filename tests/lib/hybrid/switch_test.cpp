@@ -60,6 +60,75 @@ TEST(Switch, ItIsSeenToLeaveItsRestAtAKink) {
   expect_state(hybrid({{"x", "max(t - 1, 0)", "0"}, {"y", "x > 0", "0"}}, 3), {2, 2});
 }
 
+TEST(Switch, AnInnerSwitchMayHaveAPoleWhereItsBranchBegins) {
+  expect_state(hybrid({{"x", "1", "-1"},
+                       {"y", "if(x > 0, if(log(x) > 0, 1, 2), 0)", "0"},
+                       {"z", "x > 0 and sqrt(x) > 1", "0"}},
+                      3),
+               {2, 3, 1});
+}
+
+TEST(Switch, AnArgumentMayComeToRestThroughAKink) {
+  const double pi = std::numbers::pi;
+  expect_state(hybrid({{"x", "min(t, 1) == 1", "0"}, {"y", "sign(max(sin(t), 0))", "0"}}, 10),
+               {9, 2 * pi});
+  // A triangle wave that only touches its level, at each of its corners.
+  expect_state(hybrid({{"x", "1 > abs(2*mod(t, 0.01)/0.01 - 1)", "0"}}, 0.1), {0.1});
+}
+
+TEST(Switch, TheFastestControlComesToRestAtTheOrigin) {
+  expect_state(hybrid({{"x", "v", "1.3"}, {"v", "-sign(x + v*abs(v)/2)", "0.4"}}, 5), {0, 0});
+}
+
+TEST(Switch, AnEnergyMayHaveBranchesButNoJump) {
+  const auto wall = [](const std::string& potential) {
+    return model_from(
+        "end_time = 3\ninitial = { x = 1, v = -1 }\n[mechanics]\npositions = ['x']\nvelocities = "
+        "['v']\npotential = '" +
+        potential + "'");
+  };
+  expect_state(wall("if(x < 0, pi^2*x^2/2, 0)"), {1, 1});
+  expect_status(wall("if(x < 0, 10, 0)"), Status::non_finite, 1, "jumps");
+}
+
+TEST(Sliding, ItGoesOnUnderOtherConditions) {
+  const auto cells = [](const std::string& fuller, double end_time) {
+    return hybrid({{"a", "-(a > b and a > 0)", "3"}, {"b", "-(b " + fuller + " a and b > 0)", "2"}},
+                  end_time);
+  };
+  expect_state(cells(">", 3), {1, 1});
+  expect_state(cells(">=", 6), {0, 0});
+}
+
+TEST(Sliding, ItEndsWhenItsSwitchLosesItsGrip) {
+  expect_state(hybrid({{"v", "0.5 - (t < 2)*sign(v)", "0"}}, 4), {1});
+}
+
+TEST(Sliding, AKinkMayLieOnItsSurface) {
+  const std::string friction = "(1 + exp(-abs(a - b)))*sign(a - b)";
+  const double common = 0.2 + (1 - std::cos(10)) / 2;
+  expect_state(hybrid({{"a", "sin(t) - " + friction, "0.3"}, {"b", friction, "0.1"}}, 10),
+               {common, common});
+}
+
+TEST(Sliding, WhereSwitchesMeetTheMotionIsNotGuessed) {
+  // Two genes that repress each other come to the point between their two states.
+  expect_status(hybrid({{"x", "2*(y < 1) - x", "0"}, {"y", "2*(x < 1) - y", "0"}}, 3),
+                Status::undecided, std::log(2), "more than one way");
+  expect_status(hybrid({{"x", "2*(x < 1) - x", "0"}, {"y", "x^2 < 1", "0"}}, 3), Status::undecided,
+                std::log(2), "in one form");
+  expect_status(hybrid({{"a", "-(a >= b and a >= c)", "3"},
+                        {"b", "-(b > a and b >= c)", "2"},
+                        {"c", "-(c > a and c > b)", "1"}},
+                       10),
+                Status::undecided, 3, "unique");
+  expect_state(hybrid({{"a", "-(a > b and a > c)", "3"},
+                       {"b", "-(b > a and b > c)", "2"},
+                       {"c", "-(c > a and c > b)", "1"}},
+                      10),
+               {1, 1, 1}, "may go on");
+}
+
 TEST(Sliding, AQuotientSlidesAsASignDoes) {
   expect_state(hybrid({{"x", "-x/abs(x)", "1"}}, 3), {0});
 }
