@@ -101,7 +101,7 @@ void Firing<Real>::note_truth(std::size_t signal, std::size_t event) {
   const bool was_watched = std::exchange(record.is_watched, true);
   const graph::Comparison& when = model_->events[event].when.value();
   const bool held = std::exchange(record.holds, when.holds_on(track.side));
-  const bool was_on = std::exchange(record.is_on, track.is_on);
+  const bool was_on = std::exchange(record.on_boundary_in, track.is_on ? instant_ : 0) == instant_;
   const bool is_turning = track.is_on && track.side != 0;
   if (instant_ == first_instant) {
     if (was_watched && !held && record.holds && !track.is_on)
@@ -110,7 +110,7 @@ void Firing<Real>::note_truth(std::size_t signal, std::size_t event) {
            "[initial], or let the reset come a little later");
   } else if (!record.holds) {
     // A switch has put it on its boundary, as that of mod(t, 1) == 0 does, and it holds just there.
-    if (!has_jumped_ && was_watched && !held && !was_on && track.is_on && when.holds_on(0) &&
+    if (!has_jumped_ && was_watched && !held && !was_on && track.is_recent && when.holds_on(0) &&
         !is_dealt_with(event))
       due_.insert(event);
     if (has_jumped_ && (held || was_on) && !track.is_on && due_.erase(event) > 0)
