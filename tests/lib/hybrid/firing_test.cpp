@@ -55,6 +55,12 @@ TEST(Firing, AWhenFiresWhereASwitchPutsItOnItsBoundary) {
                {10, 2, 0});
 }
 
+TEST(Firing, AWhenDoesNotFireAsItTurnsFalse) {
+  expect_state(
+      ramp(2, event_table("a", "when = 'x >= 1'") + event_table("b", "when = 'x <= 1'" + counts)),
+      {2, 0, 0});
+}
+
 TEST(Firing, AnAngleMayPassItsBranchCut) {
   expect_state(ramp(14, event_table("a", "when = 'atan2(sin(x), cos(x)) > 1'" + counts)),
                {14, 3, 0});
