@@ -40,10 +40,10 @@ void describe_courses(const FrozenSystem& system, ResetBooks& books) {
   const std::vector<Multiple> multiples = first_multiples(us);
   us = books.placed(us, books.clock);
   const std::vector<Expression> flow = values_of(system.flight);
-  const std::vector<Expression> rates = rates_along(us, flow);
-  const std::vector<Expression> accelerations = rates_along(rates, flow);
+  const std::vector<Expression> slopes = rates_along(us, flow);
+  const std::vector<Expression> accelerations = rates_along(slopes, flow);
   for (std::size_t j = 0; j < us.size(); ++j) {
-    books.watches[j].watcher.course = {us[j], rates[j], accelerations[j]};
+    books.watches[j].watcher.course = {us[j], slopes[j], accelerations[j]};
     books.watches[j].surface = multiples[j].first;
   }
 }
