@@ -12,47 +12,24 @@ namespace {
 /// This many steps in a row that are lost in the rounding of the time mean a singularity.
 constexpr int most_stalled_steps = 2000;
 
-/// Fewer solved guards than this are quicker to search one by one.
-constexpr std::size_t fewest_screened = 8;
-
-std::vector<Formula> surfaces_of(const Regime& regime) {
-  std::vector<Formula> all = regime.signals;
-  all.insert(all.end(), regime.guards.begin(), regime.guards.end());
-  return all;
-}
-
 }  // namespace
 
 template <class Real>
 Flight<Real>::Flight(Regime regime, Engine engine, const Precision<Real>& precision)
     : regime_(std::move(regime)),
-      surfaces_(surfaces_of(regime_)),
       precision_(precision),
+      search_(regime_, precision),
       flow_({values_of(regime_.rates), precision, regime_.position_count, !regime_.signals.empty()},
             engine),
-      monitor_(pruned(values_of(regime_.rates)), pruned(values_of(surfaces_)), precision,
+      monitor_(pruned(values_of(regime_.rates)), pruned(values_of(search_.surfaces())), precision,
                regime_.rates_cancel, regime_.signals.size()),
-      searches_(surfaces_.size()),
-      conditions_(regime_.conditions),
-      crossings_(surfaces_.size()) {
-  if (regime_.solved_guards < fewest_screened) return;
-  const std::vector<Expression> guards = values_of(regime_.guards);
-  screen_.emplace(
-      pruned({guards.end() - static_cast<std::ptrdiff_t>(regime_.solved_guards), guards.end()}),
-      precision);
-}
-
-template <class Real>
-CrossingSearch<Real>& Flight<Real>::search_of(std::size_t guard) {
-  auto& search = searches_[guard];
-  return search ? *search : search.emplace(pruned(surfaces_[guard].value), precision_);
-}
+      conditions_(regime_.conditions) {}
 
 template <class Real>
 void Flight<Real>::restart() {
   scale_ = {};
   last_duration_ = 0;
-  grazes_.clear();
+  search_.forget_signals();
   monitor_.restart();
 }
 
@@ -103,13 +80,12 @@ template <class Real>
 void Flight<Real>::begin(const Leg<Real>& leg, const Position<Real>& position) {
   set_time_scale(leg.time_scale);
   if (std::exchange(has_closed_in_, false)) flow_.restart(scale_);
-  watches_ = leg.watches;
+  search_.watches = leg.watches;
   has_lost_a_signal_ = false;
   if (leg.beginning == Beginning::resume) return;
   is_far_ = false;
   if (leg.beginning == Beginning::turn) {
-    // The last step had other held states, so it says nothing of how a signal goes on.
-    std::fill_n(crossings_.begin(), regime_.signals.size(), Crossing<Real>());
+    search_.forget_signals();
     if (context_.located && *context_.located < regime_.signals.size()) context_.located.reset();
     return;
   }
@@ -130,7 +106,8 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
   bool continues = false;
   for (int stalled = 0; stalled < most_stalled_steps;) {
     const std::optional<Arrival> arrival = read(position, end);
-    if (!grazes_.empty()) note_grazes(account.remarks, watcher);
+    search_.note_grazes(monitor_.touches(), position.time.value(), scale_.whole, account.remarks,
+                        watcher);
     if (arrival) return *arrival;
     if (const auto guard = nudges.hopeless(monitor_.touches())) {
       monitor_.declare_pressed(*guard);
@@ -157,16 +134,17 @@ Arrival Flight<Real>::follow(const Real& end, Position<Real>& position, Account&
     const Stop stop = search(position, nudge.has_value());
     const auto broken = conditions_.cut_at_failure(segment_, precision_.epsilon);
     if (broken) ends_ = {};
-    if (!is_far_) note_doubts(account.remarks, watcher);
+    if (!is_far_) search_.note_doubts(segment_, account.remarks, watcher);
     advance(position, end, nudge.has_value());
     if (segment_.length > 0) watcher.on_step(segment_);
     if (broken) return fail(regime_.conditions[*broken].origin);
-    has_lost_a_signal_ = stop.kind == Kind::undefined && stop.guard < regime_.signals.size();
+    has_lost_a_signal_ = stop.kind == Kind::undefined && stop.surface < regime_.signals.size();
     if (stop.kind == Kind::undefined)
-      return fail(surfaces_[stop.guard].origin + " is NaN, has a pole or jumps below zero");
+      return fail(search_.surfaces()[stop.surface].origin +
+                  " is NaN, has a pole or jumps below zero");
 
     continues = stop.kind == Kind::none;
-    context_ = {.located = stop.kind == Kind::found ? std::optional(stop.guard) : std::nullopt,
+    context_ = {.located = stop.kind == Kind::found ? std::optional(stop.surface) : std::nullopt,
                 .may_be_behind = regime_.solved_guards};
     nudges.after_step(nudge.has_value(), segment_.length == 0 ? context_.located : std::nullopt);
     stalled = segment_.length * segment_.unit > precision_.epsilon * time ? 0 : stalled + 1;
@@ -184,8 +162,8 @@ template <class Real>
 bool Flight<Real>::close_in_on_a_guard(const Position<Real>& position) {
   if (has_closed_in_) return false;
   monitor_.look(position);
-  for (std::size_t i = 0; i < surfaces_.size(); ++i) {
-    if (watch(i) == Watch::off || !is_about_to_close(position, i)) continue;
+  for (std::size_t i = 0; i < search_.surfaces().size(); ++i) {
+    if (search_.watch(i) == Watch::off || !is_about_to_close(position, i)) continue;
     TimeScale<Real> finer = scale_;
     finer.negligible *= precision_.negligible();
     flow_.restart(finer);
@@ -214,7 +192,7 @@ std::optional<Arrival> Flight<Real>::read(const Position<Real>& position, const 
   if (is_far_) {
     monitor_.declare_open();
   } else {
-    context_.watches = watches_;
+    context_.watches = search_.watches;
     monitor_.read(position, context_);
     if (!context_.after_jump) read_kinks(position);
   }
@@ -222,7 +200,8 @@ std::optional<Arrival> Flight<Real>::read(const Position<Real>& position, const 
   for (std::size_t i = 0; i < position.state.size(); ++i) {
     if (!isfinite(position.state[i])) return fail(regime_.rates[i].origin + " overflows its state");
   }
-  if (const auto guard = monitor_.undefined()) return fail(surfaces_[*guard].origin + " is NaN");
+  if (const auto guard = monitor_.undefined())
+    return fail(search_.surfaces()[*guard].origin + " is NaN");
   if (has_motion(monitor_.touches(), Motion::behind)) return Arrival::behind;
   if (has_motion(monitor_.touches(), Motion::approaching)) return Arrival::contact;
   if (position.time.until(end) <= 0) return Arrival::end;
@@ -238,113 +217,25 @@ void Flight<Real>::read_kinks(const Position<Real>& position) {
   for (std::size_t i = 0; i < monitor_.touches().size(); ++i) {
     const Touch<Real>& touch = monitor_.touches()[i];
     if (touch.surface < regime_.signals.size() && touch.motion == Motion::resting &&
-        crossings_[touch.surface].opened && monitor_.is_at_edge(position, touch.surface))
+        search_.has_opened(touch.surface) && monitor_.is_at_edge(position, touch.surface))
       monitor_.declare_approaching(i, 0);
     const bool is_unclear = touch.motion == Motion::on_kink || touch.motion == Motion::leaving;
-    if (!is_unclear || !crossings_[touch.surface].opened) continue;
-    if (const auto rate = search_of(touch.surface).rate_of_arrival(segment_, segment_.length))
+    if (!is_unclear || !search_.has_opened(touch.surface)) continue;
+    if (const auto rate = search_.rate_of_arrival(touch.surface, segment_))
       monitor_.declare_approaching(i, *rate);
   }
 }
 
-/// Each guard is searched over what the guards before it have left of the segment.
 template <class Real>
 typename Flight<Real>::Stop Flight<Real>::search(const Position<Real>& position, bool is_nudge) {
   // A step of a polynomial flow spans the whole run. Starting from the length of the last leg
   // keeps the cost of an impact from growing with the time that is left.
   const Real expected = std::max(last_duration_, position.time.since(start_));
   const Real first_width = expected > 0 ? Real(2 * expected / segment_.unit) : segment_.length;
-  Stop stop;
   ends_ = flow_.ends();
-  is_far_ = true;
-  const std::size_t first_screened = searches_.size() - (screen_ ? regime_.solved_guards : 0);
-  if (screen_ && !is_nudge) {
-    screen_->screen(segment_);
-    ends_ = {};
-  }
-  for (std::size_t i = 0; i < searches_.size(); ++i) {
-    Crossing<Real>& crossing = crossings_[i];
-    if (watch(i) == Watch::off) {
-      crossing = {.is_far = true};
-    } else if (is_nudge && std::ranges::count(monitor_.touches(), i, &Touch<Real>::surface) > 0) {
-      crossing = {};
-    } else if (i >= first_screened && !is_nudge && screen_->clears(i - first_screened)) {
-      crossing = {.opened = true};
-    } else {
-      crossing = first_crossing(i, first_width);
-    }
-    is_far_ = is_far_ && crossing.is_far;
-    if (crossing.opened) monitor_.end_rest(i);
-    if (crossing.kind == Crossing<Real>::Kind::none) continue;
-    stop = {crossing.kind, i};
-    segment_.length = crossing.before;
-    ends_ = {};
-  }
+  const Stop stop = search_.cut(segment_, ends_, first_width, is_nudge, monitor_);
+  is_far_ = stop.is_far;
   return stop;
-}
-
-/// How far a surface at rest may sink grows with the length of the step. A signal's crossing has a
-/// time that is reported, so it is searched again with what may have built up until then.
-template <class Real>
-Crossing<Real> Flight<Real>::first_crossing(std::size_t surface, const Real& first_width) {
-  const auto allowance = [&](const Real& s) {
-    return monitor_.allowance(surface, s * segment_.unit);
-  };
-  Real allowed = allowance(segment_.length);
-  Crossing<Real> found =
-      search_of(surface).first(segment_, {segment_.length, first_width, allowed, ends_});
-  constexpr int most_rounds = 16;  // each takes a root of the delay, or so
-  for (int round = 0; round < most_rounds && surface < regime_.signals.size(); ++round) {
-    if (found.kind != Crossing<Real>::Kind::found || found.opened ||
-        !(2 * allowance(found.after) < allowed))
-      break;
-    allowed = allowance(found.after);
-    const Crossing<Real> sooner =
-        search_of(surface).first(segment_, {found.after, first_width, allowed});
-    if (sooner.kind != Crossing<Real>::Kind::found) break;
-    found = sooner;
-  }
-  return found;
-}
-
-/// Only those on the part of the segment that is used.
-template <class Real>
-void Flight<Real>::note_doubts(Remarks& remarks, const Watcher<Real>& watcher) {
-  for (std::size_t i = 0; i < crossings_.size(); ++i) {
-    const auto note = [&](Remarks::Kind kind, const Real& s) {
-      remarks.add(kind, surfaces_[i].origin, [&] { return watcher.when(segment_.time(s)); });
-    };
-    const Crossing<Real>& found = crossings_[i];
-    if (found.graze && *found.graze <= segment_.length && watch(i) == Watch::plain) {
-      const Real time = segment_.time(*found.graze);
-      if (i < regime_.signals.size()) {
-        grazes_.emplace_back(i, time);
-      } else if (!watcher.expects_graze(i - regime_.signals.size(), time)) {
-        note(Remarks::graze, *found.graze);
-      }
-    }
-    if (found.unbounded && *found.unbounded < segment_.length)
-      note(Remarks::unbounded, *found.unbounded);
-  }
-}
-
-/// A signal that stops the leg within the rounding of its graze leaves no doubt that it got there.
-template <class Real>
-void Flight<Real>::note_grazes(Remarks& remarks, const Watcher<Real>& watcher) {
-  using std::sqrt;
-  constexpr int widest_graze = 16;  // it lasts for about the root of a rounding
-  const Real end = segment_.time(segment_.length);
-  for (const auto& graze : grazes_) {
-    const bool has_arrived =
-        end - graze.second <= widest_graze * sqrt(precision_.rounding()) * scale_.whole &&
-        std::ranges::any_of(signal_touches(), [&](const Touch<Real>& touch) {
-          return touch.surface == graze.first && stops_a_leg(touch.motion);
-        });
-    if (!has_arrived)
-      remarks.add(Remarks::graze, surfaces_[graze.first].origin,
-                  [&] { return watcher.when(graze.second); });
-  }
-  grazes_.clear();
 }
 
 /// A nudge does not make the state any better known, however small its own terms are.

@@ -5,11 +5,9 @@
 #include <vector>
 
 #include "lib/events/conditions.hpp"
-#include "lib/events/crossing_search.hpp"
 #include "lib/events/flow.hpp"
-#include "lib/events/guard_screen.hpp"
 #include "lib/events/regime.hpp"
-#include "lib/events/surface_monitor.hpp"
+#include "lib/events/step_search.hpp"
 
 namespace carom {
 
@@ -19,7 +17,7 @@ namespace carom {
 ///
 ///   1. read     which guards are at zero here, and what they are about to do (SurfaceMonitor);
 ///   2. step     find a polynomial for the solution over some length (Flow);
-///   3. search   cut that polynomial at the first crossing of any guard (CrossingSearch);
+///   3. search   cut that polynomial at the first crossing of any guard (StepSearch);
 ///   4. advance  move to the end of what is left.
 ///
 /// The invariant: **no guard has been below zero, beyond its rounding, on the path so far.** The
@@ -52,7 +50,7 @@ class Flight {
   }
   /// Whether the guard was clearly positive somewhere in the last step's search.
   bool has_opened(std::size_t guard) const {
-    return crossings_[regime_.signals.size() + guard].opened;
+    return search_.has_opened(regime_.signals.size() + guard);
   }
 
   /// For reading the signals between two legs, once the time scale is set. They are its first
@@ -71,11 +69,7 @@ class Flight {
   bool has_lost_a_signal() const { return has_lost_a_signal_; }
 
  private:
-  /// The first crossing in a step, and the guard that it is of.
-  struct Stop {
-    typename Crossing<Real>::Kind kind = Crossing<Real>::Kind::none;
-    std::size_t guard = 0;
-  };
+  using Stop = typename StepSearch<Real>::Stop;
 
   void begin(const Leg<Real>& leg, const Position<Real>& position);
   Arrival follow(const Real& end, Position<Real>& position, Account& account,
@@ -83,26 +77,17 @@ class Flight {
   std::optional<Arrival> read(const Position<Real>& position, const Real& end);
   void read_kinks(const Position<Real>& position);
   void note_touched_guards();
-  Watch watch(std::size_t surface) const {
-    return watch_of(surface, regime_.signals.size(), watches_);
-  }
   Stop search(const Position<Real>& position, bool is_nudge);
-  Crossing<Real> first_crossing(std::size_t surface, const Real& first_width);
   bool close_in_on_a_guard(const Position<Real>& position);
-  CrossingSearch<Real>& search_of(std::size_t guard);
-  void note_doubts(Remarks& remarks, const Watcher<Real>& watcher);
-  void note_grazes(Remarks& remarks, const Watcher<Real>& watcher);
   void advance(Position<Real>& position, const Real& end, bool is_nudge);
   Arrival fail(std::string cause);
   Arrival fail_in_rates(const Position<Real>& position);
 
   Regime regime_;
-  std::vector<Formula> surfaces_;  // the signals and then the guards, as all below count them
   Precision<Real> precision_;
+  StepSearch<Real> search_;
   Flow<Real> flow_;
   SurfaceMonitor<Real> monitor_;
-  std::optional<GuardScreen<Real>> screen_;  // of the solved guards, if there are many
-  std::vector<std::optional<CrossingSearch<Real>>> searches_;  // made when they are first needed
   Conditions<Real> conditions_;
 
   // Of the run.
@@ -115,14 +100,11 @@ class Flight {
   bool is_far_ = false;  // the last step has shown that no guard is touched, so none need be read
   bool has_closed_in_ = false, has_lost_a_signal_ = false;
   std::string failure_;
-  std::span<const Watch> watches_;
   std::vector<Touch<Real>> touched_guards_;  // if there are signals
 
   // Of the step.
   Segment<Real> segment_;
   std::span<const PolynomialPoint<Real>> ends_;  // of the segment; empty if they are not known
-  std::vector<Crossing<Real>> crossings_;
-  std::vector<std::pair<std::size_t, Real>> grazes_;  // of signals, and their times
 };
 
 }  // namespace carom
