@@ -3,90 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <map>
 
 #include "lib/base/error.hpp"
 #include "lib/base/pasted.hpp"
-#include "lib/graph/logic.hpp"
+#include "lib/graph/vocabulary.hpp"
 
 namespace carom {
 namespace {
 
 /// The parser recurses once for each level, so the levels must fit on the stack.
 constexpr int deepest_nesting = 200;
-
-constexpr const char* if_advice = ": write if(test, a, b)";
-
-using Arguments = std::vector<Expression>;
-
-struct Function {
-  std::size_t arguments;
-  std::function<Expression(const Arguments&)> apply;
-};
-
-Function plain(Operation operation) {
-  return {static_cast<std::size_t>(arity(operation)), [operation](const Arguments& x) {
-            return graph::apply(operation, x[0], x.size() > 1 ? x[1] : Expression());
-          }};
-}
-
-const std::map<std::string, Function>& functions() {
-  static const std::map<std::string, Function> table{
-      {"sin", plain(Operation::sin)},
-      {"cos", plain(Operation::cos)},
-      {"tan", plain(Operation::tan)},
-      {"asin", plain(Operation::asin)},
-      {"acos", plain(Operation::acos)},
-      {"atan", plain(Operation::atan)},
-      {"atan2", plain(Operation::atan2)},
-      {"sinh", plain(Operation::sinh)},
-      {"cosh", plain(Operation::cosh)},
-      {"tanh", plain(Operation::tanh)},
-      {"exp", plain(Operation::exp)},
-      {"log", plain(Operation::log)},
-      {"sqrt", plain(Operation::sqrt)},
-      {"abs", plain(Operation::abs)},
-      {"min", plain(Operation::min)},
-      {"max", plain(Operation::max)},
-      {"floor", plain(Operation::floor)},
-      {"sign", plain(Operation::signum)},
-      {"mod", {2, [](const Arguments& x) { return mod(x[0], x[1]); }}},
-      {"if", {3, [](const Arguments& x) { return graph::choice(x[0], x[1], x[2]); }}}};
-  return table;
-}
-
-using Comparator = Condition (*)(const Expression&, const Expression&);
-
-/// A sign comes before those that it begins with.
-constexpr std::array<std::pair<std::string_view, Comparator>, 8> comparators{
-    {{"<=", operator<= },
-      {">=", operator>= },
-       {"\u2264", operator<= },
-        {"\u2265", operator>= },
-         {"==", operator== }, {"!=", operator!= }, {"<", operator<}, {">", operator> } } };
-
-/// The signs of other languages, and what to write for them.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 10> foreign_signs{
-    {{"=<", "write <="},
-     {"=>", "write >="},
-     {"=", "to compare, write =="},
-     {"&", "write 'and'"},
-     {"|", "write 'or'"},
-     {"~=", "write !="},
-     {"~", "write 'not'"},
-     {"!", "write 'not'"},
-     {"%", "write mod(a, b)"},
-     {"?", "write if(test, a, b)"}}};
-
-/// The same for functions.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 6> foreign_functions{
-    {{"ceil", "-floor(-x)"},
-     {"round", "floor(x + 0.5)"},
-     {"heaviside", "if(x > 0, 1, 0)"},
-     {"ifelse", "if(test, a, b)"},
-     {"where", "if(test, a, b)"},
-     {"pre", "x, since a reset reads the state before it"}}};
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -145,15 +71,15 @@ class Parser {
 
   Expression comparison() {
     const Expression left = sum();
-    const Comparator compare = take_comparator();
+    const vocabulary::Comparator compare = take_comparator();
     if (compare == nullptr) return left;
     const Expression result = compare(left, sum()).value();
     if (take_comparator() == nullptr) return result;
     throw InputError("comparisons do not chain: for a < x < b, write a < x and x < b");
   }
 
-  Comparator take_comparator() {
-    for (const auto& [token, compare] : comparators) {
+  vocabulary::Comparator take_comparator() {
+    for (const auto& [token, compare] : vocabulary::comparators) {
       if (take(token)) return compare;
     }
     return nullptr;
@@ -214,7 +140,7 @@ class Parser {
     rest_.remove_prefix(name.size());
     if (take("(")) return call(name);
     if (name == "if" && !is_known(name))
-      throw InputError(std::string("if needs parentheses") + if_advice);
+      throw InputError(std::string("if needs parentheses") + vocabulary::if_advice);
     return name == "pi" ? Expression::pi() : lookup_(name);
   }
 
@@ -245,23 +171,23 @@ class Parser {
   }
 
   Expression call(const std::string& name) {
-    const auto found = functions().find(name);
-    if (found == functions().end()) {
-      for (const auto& [foreign, advice] : foreign_functions) {
+    const auto found = vocabulary::functions().find(name);
+    if (found == vocabulary::functions().end()) {
+      for (const auto& [foreign, advice] : vocabulary::foreign_functions) {
         if (name == foreign)
           throw InputError(fmt::format("unknown function '{}': write {}", name, advice));
       }
       std::vector<std::string> known;
-      for (const auto& function : functions()) known.push_back(function.first);
+      for (const auto& function : vocabulary::functions()) known.push_back(function.first);
       throw InputError(fmt::format("unknown function '{}'{}", name, suggestion(name, known)));
     }
-    Arguments arguments{alternatives()};
+    vocabulary::Arguments arguments{alternatives()};
     while (take(",")) arguments.push_back(alternatives());
     if (!take(")")) fail("')'");
     const std::size_t wanted = found->second.arguments;
     if (arguments.size() == wanted) return found->second.apply(arguments);
     throw InputError(fmt::format("{} takes {}, not {}{}", name, counted(wanted, "argument"),
-                                 arguments.size(), name == "if" ? if_advice : ""));
+                                 arguments.size(), name == "if" ? vocabulary::if_advice : ""));
   }
 
   bool digit_at(std::size_t at) const { return at < rest_.size() && is_digit(rest_[at]); }
@@ -283,13 +209,14 @@ class Parser {
 
   [[noreturn]] void fail(std::string_view expected) const {
     if (rest_.empty()) throw InputError(fmt::format("expected {} at the end", expected));
-    for (const auto& [foreign, advice] : foreign_signs) {
+    for (const auto& [foreign, advice] : vocabulary::foreign_signs) {
       if (!rest_.starts_with(foreign)) continue;
       const std::string_view whole = rest_.substr(0, rest_.find_first_not_of(foreign));
       throw InputError(fmt::format("'{:.3}' is not an operator: {}", whole, advice));
     }
     if (leading_name(rest_) == "if" || leading_name(rest_) == "then")
-      throw InputError(fmt::format("unexpected '{}'{}", leading_name(rest_), if_advice));
+      throw InputError(
+          fmt::format("unexpected '{}'{}", leading_name(rest_), vocabulary::if_advice));
     throw InputError(fmt::format("expected {} at '{:.20}'", expected, rest_));
   }
 
