@@ -47,8 +47,7 @@ class Firing {
 
  private:
   struct Record {
-    bool holds = false, is_watched = false, is_on = false,
-         has_rate = false;  // of its `when`, as last read
+    bool holds = false, is_watched = false, has_rate = false;  // of its `when`, as last read
     /// The last instants in which it was dealt with, and in which its `when` was on its boundary.
     std::size_t dealt_with_in = 0, on_boundary_in = 0;
     std::optional<InstantValues<Real>> condition;
