@@ -19,11 +19,12 @@ void add_books_to_flight(const Model& model, FrozenSystem& system, ResetBooks& b
     const EventRule& event = model->events[i];
     if (!event.when) continue;
     const std::string side = fmt::format("the side of '{}'", event.name);
-    books.watches.push_back({i,
-                             {.relation = event.when->relation,
-                              .course = {event.when->u},
-                              .is_active = event.fires_in(books.mode),
-                              .held = {add(side), add(side)}}});
+    ResetBooks::Watch& watch = books.watches.emplace_back();
+    watch.event = i;
+    watch.watcher.relation = event.when->relation;
+    watch.watcher.course.u = event.when->u;
+    watch.watcher.is_active = event.fires_in(books.mode);
+    watch.watcher.held = {add(side), add(side)};
   }
   if (books.watches.size() < model->events.size()) books.next_tick = add("the next tick");
   books.clock = graph::variable(system.clock());
