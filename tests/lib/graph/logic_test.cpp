@@ -8,7 +8,7 @@
 namespace carom::testing {
 namespace {
 
-Expression in_x_and_y(const std::string& text) {
+Expression formula_of(const std::string& text) {
   return parse_expression(text, [](const std::string& name) {
     if (name != "x" && name != "y") throw InputError("unknown name '" + name + "'");
     return graph::variable(name == "x" ? 0 : 1);
@@ -43,19 +43,19 @@ TEST(Logic, FormulasHaveTheirUsualValues) {
       {"x < 3 or log(x - 2) > 1", {1, 1, 0}}};
   for (const auto& [text, values] : at_1_2_and_3) {
     for (std::size_t i = 0; i < values.size(); ++i)
-      EXPECT_EQ(at_point(in_x_and_y(text), static_cast<double>(i + 1)), values.at(i)) << text;
+      EXPECT_EQ(at_point(formula_of(text), static_cast<double>(i + 1)), values.at(i)) << text;
   }
-  EXPECT_TRUE(std::isnan(at_point(in_x_and_y("if(log(x) > 0, 1, 2)"), -1)));
+  EXPECT_TRUE(std::isnan(at_point(formula_of("if(log(x) > 0, 1, 2)"), -1)));
 }
 
 TEST(Logic, ConstantsAreExactDecimals) {
   for (const char* text :
        {"3*0.1 == 0.3", "floor(0.3/0.1) == 3", "mod(0.7, 0.1) == 0", "1 + 1e-99 > 1"})
-    EXPECT_EQ(in_x_and_y(text).value(), 1) << text;
+    EXPECT_EQ(formula_of(text).value(), 1) << text;
 }
 
 TEST(Logic, ADerivativeIgnoresTheBranchThatIsNotTaken) {
-  const Expression formula = in_x_and_y("y - if(x > 0, sqrt(x), 3*x) + floor(x)");
+  const Expression formula = formula_of("y - if(x > 0, sqrt(x), 3*x) + floor(x)");
   EXPECT_EQ(at_point(gradient(formula).at(0).value, -4), -3);
   EXPECT_EQ(at_point(gradient(formula).at(0).value, 4), -0.25);
   EXPECT_EQ(at_point(rate_along(formula, {2, 1}), -4), -5);
@@ -76,14 +76,14 @@ TEST(Logic, SignsOfOtherLanguagesGetAdvice) {
       {"1 if x > 0 else 2", "if(test, a, b)"},
       {"if(x > 0, 1)", "if(test, a, b)"}};
   for (const auto& entry : advice)
-    EXPECT_THAT(refusal([&] { in_x_and_y(entry.first); }), HasSubstr(entry.second)) << entry.first;
+    EXPECT_THAT(refusal([&] { formula_of(entry.first); }), HasSubstr(entry.second)) << entry.first;
 }
 
 TEST(Logic, ConstantMultiplesAreOneSurface) {
   std::vector<Expression> formulas;
   for (const char* text :
        {"x - sin(y) - 0.1", "x - sin(y)", "3*(sin(y) - x) + 0.3", "(x - sin(y))/2", "x - y"})
-    formulas.push_back(in_x_and_y(text));
+    formulas.push_back(formula_of(text));
   std::vector<std::pair<std::size_t, int>> found;
   for (const auto& [first, sign] : first_multiples(formulas)) found.emplace_back(first, sign);
   EXPECT_EQ(found, (decltype(found){{0, 1}, {1, 1}, {0, -1}, {1, 1}, {4, 1}}));
