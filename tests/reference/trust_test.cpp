@@ -104,11 +104,10 @@ TEST(SignInARate, IsFollowedAcrossItsJump) {
   EXPECT_THAT(solution.warnings, IsEmpty());
 }
 
-TEST(SignInARate, EndsTheRunWhereTheMotionSticks) {
+TEST(SignInARate, HoldsTheBodyWhereItSticks) {
   const Solution solution = estimated(Mechanism{{{"q", "-vq/abs(vq)", "0", "1"}}, {}, "2"}.model());
-  EXPECT_EQ(solution.status, Status::non_finite);
-  EXPECT_THAT(solution.message, HasSubstr("sticks"));
-  EXPECT_NEAR(solution.time, 1, 1e-9);
+  EXPECT_EQ(solution.status, Status::completed);
+  EXPECT_THAT(solution.state, is_near({0.5, 0}, 1e-15));
 }
 
 TEST(MassMatrix, EndsTheRunWhereItStopsBeingDefinite) {

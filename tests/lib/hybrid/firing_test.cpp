@@ -63,7 +63,7 @@ TEST(Firing, AWhenDoesNotFireAsItTurnsFalse) {
 
 TEST(Firing, AnAngleMayPassItsBranchCut) {
   expect_state(ramp(14, event_table("a", "when = 'atan2(sin(x), cos(x)) > 1'" + counts)),
-               {14, 3, 0});
+               {14, 3, 0}, "has no bound");
 }
 
 TEST(Firing, AThresholdMayLieJustBeforeAPole) {

@@ -97,7 +97,7 @@ TEST(Sliding, ItGoesOnUnderOtherConditions) {
                   end_time);
   };
   expect_state(cells(">", 3), {1, 1});
-  expect_state(cells(">=", 6), {0, 0});
+  expect_state(cells(">=", 6), {0, 0}, "rests on both");
 }
 
 TEST(Sliding, ItEndsWhenItsSwitchLosesItsGrip) {
