@@ -64,7 +64,9 @@ BasicSolution<Real> solve_located(const Model& model, const Options& options,
 /// a run is to go on from there, so it is repeated with more. So is one with events or switches.
 Solution solve_located_in_double(const Model& model, Options options) {
   Solution first = solve_located(model, options, Precision<double>());
-  if (first.status != Status::undecided || options.tolerance ||
+  // A motion that is not unique stays so, and its message does not ask for digits.
+  const bool asks_for_digits = first.message.find(option("digits")) != std::string::npos;
+  if (first.status != Status::undecided || !asks_for_digits || options.tolerance ||
       (first.auxiliary != "impulse" && !is_hybrid(model)))
     return first;
   constexpr std::size_t most_steps = 20'000;  // some seconds of software arithmetic
