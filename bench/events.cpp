@@ -22,7 +22,9 @@ void ticks(benchmark::State& state) {
   Solution solution;
   for ([[maybe_unused]] auto turn : state) solution = solver.solve();
   require(solution.completed() && solution.event_count == count, "every tick, the last at the end");
-  require_within(std::abs(solution.state[0] + 1 / std::expm1(-0.1)), 1e-13, "the geometric sum");
+  // The time of each tick is rounded to a double, and the state moves at a rate of about 10.
+  require_within(std::abs(solution.state[0] + 1 / std::expm1(-0.1)), 1e-13 + 2e-15 * solution.time,
+                 "the geometric sum");
   state.counters["per_tick"] = time_for_each(count);
   state.counters["peak_MB"] = peak_megabytes();
 }
