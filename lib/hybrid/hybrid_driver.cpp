@@ -38,7 +38,8 @@ template <class Real>
 Flight<Real>& HybridDriver<Real>::flight_of_leg() {
   key_ = leg_.regime;
   key_.push_back(leg_.is_frozen ? 0 : 1 + 2 * instants_->mode() + (instants_->slides() ? 1 : 0));
-  Flight<Real>& flight = driver_.flight_for(key_, run_.position.state.size());
+  Flight<Real>& flight =
+      driver_.flight_for(key_, run_.position.state.size() + 2 * model_->held->signals.size());
   flight.set_time_scale(leg_.time_scale);
   return flight;
 }

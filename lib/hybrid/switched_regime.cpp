@@ -194,7 +194,13 @@ std::vector<SparseVector> differences_across(const std::vector<Expression>& form
 
 Regime with_signals(Regime regime, const Model& model, std::size_t mode, bool slides) {
   const HeldStates& held = *model->held;
-  for (const Signal& signal : held.signals) {
+  const Formula idle{1, ""};  // for the `when` of another mode, which is never read
+  for (std::size_t i = 0; i < held.signals.size(); ++i) {
+    if (i >= held.switch_count() && !model->events[held.event_of(i)].fires_in(mode)) {
+      regime.signals.insert(regime.signals.end(), 2, idle);
+      continue;
+    }
+    const Signal& signal = held.signals[i];
     const Expression u = signal.u.value - (signal.is_floor ? graph::variable(signal.held) : 0);
     regime.signals.push_back({u, signal.u.origin});
     regime.signals.push_back({(signal.is_floor ? 1 : 0) - u, signal.u.origin});
