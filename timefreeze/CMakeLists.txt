@@ -10,11 +10,11 @@ add_library(carom_timefreeze STATIC
   fields/frozen_system.cpp
   fields/impulse_field.cpp
   fields/impulse_scale.cpp
+  fields/lookout.cpp
   fields/model_needs.cpp
   fields/reset_books.cpp
   fields/reset_system.cpp
   fields/ticks.cpp
-  fields/watcher.cpp
   fields/within_rounding.cpp
   integrators/adaptive_scheme.cpp
   integrators/blind_run.cpp

@@ -21,10 +21,10 @@ void add_books_to_flight(const Model& model, FrozenSystem& system, ResetBooks& b
     const std::string side = fmt::format("the side of '{}'", event.name);
     ResetBooks::Watch& watch = books.watches.emplace_back();
     watch.event = i;
-    watch.watcher.relation = event.when->relation;
-    watch.watcher.course.u = event.when->u;
-    watch.watcher.is_active = event.fires_in(books.mode);
-    watch.watcher.held = {add(side), add(side)};
+    watch.lookout.relation = event.when->relation;
+    watch.lookout.course.u = event.when->u;
+    watch.lookout.is_active = event.fires_in(books.mode);
+    watch.lookout.held = {add(side), add(side)};
   }
   if (books.watches.size() < model->events.size()) books.next_tick = add("the next tick");
   books.clock = graph::variable(system.clock());
@@ -37,14 +37,14 @@ void add_books_to_flight(const Model& model, FrozenSystem& system, ResetBooks& b
 void describe_courses(const FrozenSystem& system, ResetBooks& books) {
   std::vector<Expression> us;
   us.reserve(books.watches.size());
-  for (const ResetBooks::Watch& watch : books.watches) us.push_back(watch.watcher.course.u);
+  for (const ResetBooks::Watch& watch : books.watches) us.push_back(watch.lookout.course.u);
   const std::vector<Multiple> multiples = first_multiples(us);
   us = books.placed(us, books.clock);
   const std::vector<Expression> flow = values_of(system.flight);
   const std::vector<Expression> slopes = rates_along(us, flow);
   const std::vector<Expression> accelerations = rates_along(slopes, flow);
   for (std::size_t j = 0; j < us.size(); ++j) {
-    books.watches[j].watcher.course = {us[j], slopes[j], accelerations[j]};
+    books.watches[j].lookout.course = {us[j], slopes[j], accelerations[j]};
     books.watches[j].surface = multiples[j].first;
   }
 }
@@ -61,9 +61,9 @@ void list_triggers(const Model& model, const FrozenSystem& system, ResetBooks& b
     for (const Entry& entry : model->contacts[i].normal) is_felt[entry.index] = true;
   }
   for (ResetBooks::Watch& watch : books.watches) {
-    for (const std::size_t state : variables_of(watch.watcher.course.u)) {
+    for (const std::size_t state : variables_of(watch.lookout.course.u)) {
       if (is_felt[state]) resets.triggers[watch.event].feels_contacts = true;
-      if (is_struck[state]) watch.watcher.feels_impacts = true;
+      if (is_struck[state]) watch.lookout.feels_impacts = true;
     }
   }
 }
@@ -71,11 +71,11 @@ void list_triggers(const Model& model, const FrozenSystem& system, ResetBooks& b
 void add_first_values(const Model& model, const ResetBooks& books, ResetSystem& resets) {
   SparseVector readings;
   for (const ResetBooks::Watch& watch : books.watches) {
-    const Watcher& watcher = watch.watcher;
-    const Reading first = read_side(watcher.course, 0);
-    readings.push_back({watcher.held.side->index, graph::gate(watcher.is_active, first.side)});
+    const Lookout& lookout = watch.lookout;
+    const Reading first = read_side(lookout.course, 0);
+    readings.push_back({lookout.held.side->index, graph::gate(lookout.is_active, first.side)});
     readings.push_back(
-        {watcher.held.is_leaving->index, graph::gate(watcher.is_active, first.is_leaving)});
+        {lookout.held.is_leaving->index, graph::gate(lookout.is_active, first.is_leaving)});
   }
   const Expression start_mode = static_cast<double>(model->start_mode);
   const auto values = substitute(values_of(readings), [&](const Expression& leaf) {

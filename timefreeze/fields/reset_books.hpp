@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "timefreeze/fields/frozen_system.hpp"
-#include "timefreeze/fields/watcher.hpp"
+#include "timefreeze/fields/lookout.hpp"
 
 namespace carom::timefreeze {
 
@@ -13,7 +13,7 @@ struct ResetBooks {
   /// Of an event with a `when`.
   struct Watch {
     std::size_t event;
-    Watcher watcher;
+    Lookout lookout;
     /// The first watch whose u has the same zeros. A step overshoots them all together.
     std::size_t surface = 0;
     Expression band, is_dealt_with;  ///< In this instant.

@@ -93,15 +93,15 @@ class ResetWriter {
     has_flown_.resize(books_.watches.size());
     resets_.margins.resize(2 * model_->events.size());
     for (const Watch& watch : books_.watches) {
-      const Watcher& watcher = watch.watcher;
+      const Lookout& lookout = watch.lookout;
       resets_.margins[2 * watch.event] =
-          gate(watcher.is_active, watcher.held.side * watcher.course.u);
+          gate(lookout.is_active, lookout.held.side * lookout.course.u);
       resets_.margins[2 * watch.event + 1] =
-          gate(watcher.is_active, watcher.held.side * watcher.course.rate);
-      due_.push_back(watcher.is_due());
-      const Expression fires = gate(sign(books_.clock), watcher.fires(books_.step));
+          gate(lookout.is_active, lookout.held.side * lookout.course.rate);
+      due_.push_back(lookout.is_due());
+      const Expression fires = gate(sign(books_.clock), lookout.fires(books_.step));
       queue_[watch.event] = either(queue_[watch.event], fires);
-      has_flown_[watch.surface] += watcher.has_flown_across(books_.step);
+      has_flown_[watch.surface] += lookout.has_flown_across(books_.step);
     }
   }
 
@@ -163,8 +163,8 @@ class ResetWriter {
   void read_again() {
     std::vector<Expression> after;
     for (const Watch& watch : books_.watches) {
-      const auto& [u, rate, acceleration] = watch.watcher.course;
-      after.insert(after.end(), {u, rate, acceleration, watch.watcher.is_active});
+      const auto& [u, rate, acceleration] = watch.lookout.course;
+      after.insert(after.end(), {u, rate, acceleration, watch.lookout.is_active});
     }
     after = substitute(after, [&](const Expression& leaf) {
       const bool is_reset = leaf->index < model_.size() || leaf->index == resets_.mode;
@@ -175,7 +175,7 @@ class ResetWriter {
       const Course course{after[4 * j], after[4 * j + 1], after[4 * j + 2]};
       doubts.push_back(read_again(books_.watches[j], course, after[4 * j + 3]));
       chatters.push_back(gate(is_taken_[books_.watches[j].event],
-                              books_.watches[j].watcher.is_pushed_back(books_.step)));
+                              books_.watches[j].lookout.is_pushed_back(books_.step)));
     }
     resets_.is_unresolved = sum_of(doubts);
     resets_.is_chatter = sum_of(chatters);
@@ -184,11 +184,11 @@ class ResetWriter {
 
   /// `course` and `is_active` are after the reset. Returns whether that reset is lost in the band.
   Expression read_again(const Watch& watch, const Course& course, const Expression& is_active) {
-    const Watcher& watcher = watch.watcher;
-    const Reading noted = watcher.noted();
-    const Expression band = max(gate(has_flown_[watch.surface], 2 * abs(watcher.course.u)),
+    const Lookout& lookout = watch.lookout;
+    const Reading noted = lookout.noted();
+    const Expression band = max(gate(has_flown_[watch.surface], 2 * abs(lookout.course.u)),
                                 gate(is_same_instant_, watch.band));
-    const Expression move = course.u - watcher.course.u;
+    const Expression move = course.u - lookout.course.u;
     const Expression is_unmoved = 1 - abs(sign(move));
     // One that has not got back to its boundary stays as it is, in any mode. If it is then turned
     // round it fires, where reading it anew would let it run on behind the boundary for good.
@@ -199,15 +199,15 @@ class ResetWriter {
     const Expression side = pick(is_read, read.side, noted.side);
     const Expression is_dealt_with =
         either(gate(is_same_instant_, watch.is_dealt_with), is_taken_[watch.event]);
-    set(watcher.held.side, side);
-    set(watcher.held.is_leaving, stays + gate(is_read, read.is_leaving));
+    set(lookout.held.side, side);
+    set(lookout.held.is_leaving, stays + gate(is_read, read.is_leaving));
     set(watch.band, band);
     set(watch.is_dealt_with, is_dealt_with);
 
-    const Expression holds = watcher.holds_on(side);
+    const Expression holds = lookout.holds_on(side);
     const Expression turns_true =
-        gate(gate(sign(books_.clock), watcher.is_active),
-             gate(1 - is_dealt_with, holds - watcher.holds_on(noted.side)));
+        gate(gate(sign(books_.clock), lookout.is_active),
+             gate(1 - is_dealt_with, holds - lookout.holds_on(noted.side)));
     const Expression still_waits =
         gate(queue_[watch.event], holds + is_unmoved + is_on_boundary(course.u, band));
     queue_[watch.event] = gate(is_active, either(gate(turns_true, 1), gate(still_waits, 1)));

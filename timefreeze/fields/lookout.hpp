@@ -34,7 +34,7 @@ struct Reading {
 Expression is_on_boundary(const Expression& u, const Expression& band);
 Reading read_side(const Course& course, const Expression& band);
 
-struct Watcher {
+struct Lookout {
   graph::Relation relation;
   Course course;
   Expression is_active;        ///< The mode is one of the event's.

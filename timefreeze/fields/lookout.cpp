@@ -1,4 +1,4 @@
-#include "timefreeze/fields/watcher.hpp"
+#include "timefreeze/fields/lookout.hpp"
 
 #include "lib/graph/calculus.hpp"
 #include "timefreeze/fields/within_rounding.hpp"
@@ -32,12 +32,12 @@ Reading read_side(const Course& course, const Expression& band) {
   return {read, 1 - are_equal(read, side)};
 }
 
-Expression Watcher::holds_on(const Expression& side) const {
+Expression Lookout::holds_on(const Expression& side) const {
   if (relation == graph::Relation::equal) return are_equal(side, 0);
   return gate(relation == graph::Relation::above ? side : side + 1, 1);
 }
 
-Expression Watcher::has_crossed() const {
+Expression Lookout::has_crossed() const {
   const Expression side = rounded_sign(course.u);
   const Expression has_changed = relation == graph::Relation::equal
                                      ? 1 - are_equal(side, held.side)
@@ -48,11 +48,11 @@ Expression Watcher::has_crossed() const {
          gate(1 - held.is_leaving, gate(is_active, has_changed));
 }
 
-Expression Watcher::is_due() const {
+Expression Lookout::is_due() const {
   return has_crossed() + gate(held.is_leaving, are_equal(rounded_sign(course.u), held.side));
 }
 
-Expression Watcher::has_flown_across(const LastStep& step) const {
+Expression Lookout::has_flown_across(const LastStep& step) const {
   constexpr double most_steps = 4;  // it is one, but for the change of the rate within it
   const Expression reach = most_steps * step.length * sign(course.u) * course.rate;
   // One that has turned round still has the overshoot of the crossing before.
@@ -60,17 +60,17 @@ Expression Watcher::has_flown_across(const LastStep& step) const {
               graph::either(held.is_leaving, graph::is_above_zero(reach - abs(course.u))));
 }
 
-bool Watcher::may_jump() const {
+bool Lookout::may_jump() const {
   return contains(course.u, Operation::floor) || contains(course.u, Operation::signum);
 }
 
-Expression Watcher::is_pushed_back(const LastStep& step) const {
+Expression Lookout::is_pushed_back(const LastStep& step) const {
   if (may_jump()) return 0;
   return gate(gate(1 - step.had_impact, has_crossed()),
               graph::is_above_zero(-course.u * course.rate));
 }
 
-Expression Watcher::fires(const LastStep& step) const {
+Expression Lookout::fires(const LastStep& step) const {
   Expression is_met = holds_on(rounded_sign(course.u));
   if (relation == graph::Relation::equal) {
     // What jumps across zero is never equal to it.
@@ -82,7 +82,7 @@ Expression Watcher::fires(const LastStep& step) const {
   return gate(has_crossed(), gate(is_active, is_met));
 }
 
-Reading Watcher::noted() const {
+Reading Lookout::noted() const {
   const Expression is_leaving = gate(held.is_leaving, 1 - is_due());
   const Expression is_read = gate(1 - is_leaving, graph::either(is_active, held.is_leaving));
   return {gate(is_read, rounded_sign(course.u)) + gate(1 - is_read, held.side), is_leaving};
