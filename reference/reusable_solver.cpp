@@ -65,7 +65,7 @@ class Solver::Parts {
       throw InputError(
           fmt::format("the run is at t = {}, and cannot be continued to {}", last_time_, end_time));
     }
-    const Expression end = end_time - live_.model()->start_time;
+    Expression end = end_time - live_.model()->start_time;
     for (const EventRule& event : live_.model()->events) check_times(event, end.value());
     return end;
   }

@@ -43,7 +43,7 @@ class Parser {
   Expression denial() {
     std::size_t count = 0;
     while (is_at_denial() && take_word("not")) ++count;
-    const Expression denied = comparison();
+    Expression denied = comparison();
     if (count == 0) return denied;
     return count % 2 == 1 ? graph::negation(denied) : graph::truth_of(denied);
   }
@@ -70,10 +70,10 @@ class Parser {
   }
 
   Expression comparison() {
-    const Expression left = sum();
+    Expression left = sum();
     const vocabulary::Comparator compare = take_comparator();
     if (compare == nullptr) return left;
-    const Expression result = compare(left, sum()).value();
+    Expression result = compare(left, sum()).value();
     if (take_comparator() == nullptr) return result;
     throw InputError("comparisons do not chain: for a < x < b, write a < x and x < b");
   }

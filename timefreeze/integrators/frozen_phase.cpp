@@ -52,11 +52,9 @@ Leg<Real> FrozenPhasePolicy<Real>::begin(std::vector<std::size_t> entering, Posi
   const Real time_scale = std::numbers::pi / std::sqrt(system_.k);
   // A user's field need not use k, so the model's own time scale is allowed for too.
   const Real end = longest_phase * std::max(time_scale, model_->duration.value<Real>());
-  return {.regime = std::move(entering),
-          .beginning = Beginning::jump,
-          .end = end,
-          .time_scale = time_scale,
-          .is_frozen = true};
+  Leg<Real> leg{std::move(entering), Beginning::jump, end, time_scale};
+  leg.is_frozen = true;
+  return leg;
 }
 
 template <class Real>
