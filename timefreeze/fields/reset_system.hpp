@@ -13,8 +13,7 @@
 // each clock's ticks, and which events of this instant are still waiting. Gamma
 //
 //   1. adds the events that have come due to those waiting,
-//   2. takes the first waiting event, or else the first jump that is due, and applies it if its
-//   `if` holds,
+//   2. applies the first waiting event if its `if` holds, or else the first jump that is due,
 //   3. reads each `when` again, so that those wait which are now true and were not dealt with.
 //
 // A phase with no trigger only arms an event again. The invariant: **nothing discrete moves outside

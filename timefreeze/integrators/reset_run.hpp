@@ -13,8 +13,7 @@ namespace carom::timefreeze {
 ///
 /// The times of a phase's quarters are known as it begins, so each gets a whole number of steps.
 /// Along the solution the rates within a quarter are constant. Every Runge-Kutta scheme is exact
-/// there and gives Euler's step, so that is taken; it also never evaluates the singular point s
-/// = 1.
+/// there and gives Euler's step, so that is taken; it never meets the singularity at s = 1.
 ///
 /// The invariant: **a phase ends exactly at Gamma.** The rounding that its steps add up is removed,
 /// so the mode, the books and a user's counters stay whole numbers.
