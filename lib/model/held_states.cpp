@@ -120,6 +120,7 @@ class Holding {
     std::erase_if(steps, [](const Expression& node) { return !is_step(node->operation); });
     // A floor is the same switch only as an equal floor, so it stands for itself.
     std::vector<Expression> surfaces;
+    surfaces.reserve(steps.size());
     for (const Expression& step : steps)
       surfaces.push_back(step->operation == Operation::floor ? exp(step) : step->operand(0));
     const std::vector<Multiple> multiples = first_multiples(surfaces);
