@@ -4,14 +4,11 @@
 
 #include "lib/base/wide.hpp"
 #include "lib/model/held_states.hpp"
+#include "timefreeze/fields/model_needs.hpp"
 #include "timefreeze/integrators/impulse_solver.hpp"
 
 namespace carom::timefreeze {
 namespace {
-
-bool has_no_field(const Model& model, std::size_t contact) {
-  return !model->is_mechanical() && model->contacts[contact].auxiliary.empty();
-}
 
 Auxiliary choice_of(const FrozenSystem& system) {
   if (system.auxiliary == "projected") return Auxiliary::projected;
@@ -88,7 +85,9 @@ bool LocatedSolver<Real>::end_flight(Arrival arrival, Flight<Real>& flight, Leg<
   for (const Touch<Real>& touch : flight.touches()) {
     if (touch.motion == Motion::approaching) entering.push_back(touch.surface);
   }
-  if (std::ranges::any_of(entering, [&](std::size_t jump) { return has_no_field(model_, jump); })) {
+  if (std::ranges::any_of(entering, [&](std::size_t jump) {
+        return !has_own_field(model_, model_->contacts[jump]);
+      })) {
     leg.beginning = Beginning::reset;
     return follow_jumps(entering, flight);
   }
@@ -120,7 +119,7 @@ bool LocatedSolver<Real>::follow_jumps(const std::vector<std::size_t>& jumps,
   const Position<Real>& y = run_.position;
   std::vector<std::size_t> taken;
   for (const std::size_t jump : jumps) {
-    if (!has_no_field(model_, jump)) continue;
+    if (has_own_field(model_, model_->contacts[jump])) continue;
     if (!taken.empty()) {
       flight.monitor().look(y);
       const auto [gap, rate] = flight.monitor().reading(y, flight.regime().signals.size() + jump);
