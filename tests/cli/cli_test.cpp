@@ -4,23 +4,13 @@
 
 #include "carom/method.hpp"
 #include "carom/optimize.hpp"
-#include "tests/support/checks.hpp"
+#include "tests/support/program_test.hpp"
 
 namespace carom::testing {
 namespace {
 
-class Program : public ::testing::Test {
+class Program : public ProgramTest {
  protected:
-  nlohmann::json json(std::vector<std::string> arguments, int exit_code = 0) const {
-    arguments.emplace_back("--json");
-    const ProcessResult result = scratch.carom(arguments);
-    EXPECT_EQ(result.exit_code, exit_code) << result.errors;
-    return nlohmann::json::parse(result.output);
-  }
-
-  std::string file(const std::string& name) const { return read_file(scratch.path() / name); }
-
-  const Scratch scratch;
   const std::string ball = case_path("ball").string();
 };
 

@@ -2,23 +2,13 @@
 // user wrote them for a release, and are never changed.
 #include <nlohmann/json.hpp>
 
-#include "tests/support/checks.hpp"
+#include "tests/support/program_test.hpp"
 
 namespace carom::testing {
 namespace {
 
-class EventResults : public ::testing::Test {
+class EventResults : public ProgramTest {
  protected:
-  nlohmann::json json(std::vector<std::string> arguments, int exit_code = 0) const {
-    arguments.emplace_back("--json");
-    const ProcessResult result = scratch.carom(arguments);
-    EXPECT_EQ(result.exit_code, exit_code) << result.errors;
-    return nlohmann::json::parse(result.output);
-  }
-
-  std::string file(const std::string& name) const { return read_file(scratch.path() / name); }
-
-  const Scratch scratch;
   const std::string tank = source_path("tests/stored/event-models/tank.toml").string();
   const std::string thermostat = case_path("thermostat").string();
 };
