@@ -10,6 +10,7 @@
 #include "carom/paper.hpp"
 #include "carom/reference.hpp"
 #include "carom/score.hpp"
+#include "carom/section.hpp"
 #include "carom/simulate.hpp"
 #include "carom/study.hpp"
 #include "carom/text.hpp"

@@ -28,6 +28,7 @@ struct MethodOptions {
   std::optional<std::size_t> step_count;  ///< Stop after this many steps, not by the clock.
   bool estimate_error = false;
   RunSettings run;
+  std::vector<std::string> sensitivity = {};  ///< As in reference::Options.
 };
 
 /// One row of the method table. A user's own method needs only `name`, `stages` and `solve`.

@@ -25,7 +25,13 @@ struct Options {
   /// or the estimate leaves it under half of its digits. This is the work that it may spend on
   /// that: 1 is about ten seconds, and 0 keeps it in double. A `Solver` always stays in double.
   double raising_budget = 1;
+  /// Parameters and initial values, or anything else that `Overrides` gives a number. The solution
+  /// gets its derivatives by each, or the reason why there are none.
+  std::vector<std::string> sensitivity = {};
 };
+
+/// The parameters that are constants, and then the states.
+std::vector<std::string> sensitivity_names(const Model& model);
 
 /// Throws InputError for a tolerance that the precision cannot meet.
 Solution solve(const Model& model, const Options& options = {});

@@ -107,6 +107,24 @@ struct PseudoSolution {
   Trajectory<Real> path;  ///< Over pseudo time: the states, and last the clock, from zero.
 };
 
+/// The derivatives of a run by one parameter or initial value. They are total derivatives, as if
+/// that value were overridden: they go through the formulas of other values, and through the time
+/// at which the run ends.
+template <class Real>
+struct BasicSensitivity {
+  std::string name;
+  /// Why there is no derivative, and where. If it is not empty, the lists below are.
+  std::string obstacle = {};
+  std::vector<Real> state = {};  ///< Of the final state.
+  Real time = 0;                 ///< Of the final time.
+  /// One for each impact and each event that is kept. NaN if that one has no derivative.
+  std::vector<Real> impact_times = {}, event_times = {};
+  /// The 2-norm distance of `state` from that of a finer solve, where one was made.
+  std::optional<double> error_estimate = {};
+
+  bool exists() const { return obstacle.empty(); }
+};
+
 /// The part of a solution that is the same at every precision.
 struct Outcome {
   Status status = Status::completed;
@@ -156,11 +174,14 @@ struct BasicSolution : Outcome {
   std::vector<BasicContactForce<Real>> forces;  ///< Of the contacts that are closed at the end.
   /// Kept with the trajectory: for each contact, its normal force and then its friction forces.
   Trajectory<Real> force_path;
+
+  std::vector<BasicSensitivity<Real>> sensitivities;  ///< Those that were asked for, in order.
 };
 
 using Impact = BasicImpact<double>;
 using Event = BasicEvent<double>;
 using ContactForce = BasicContactForce<double>;
+using Sensitivity = BasicSensitivity<double>;
 using Solution = BasicSolution<double>;
 
 /// A solution above double precision. It is rounded to double, and the numbers that a result
@@ -178,6 +199,12 @@ struct DecimalSolution {
   std::vector<std::string> event_times;
   /// For each of the forces: the normal one, and then those of friction.
   std::vector<std::vector<std::string>> forces;
+  struct Sensitivity {
+    std::vector<std::string> state;
+    std::string time;
+    std::vector<std::string> impact_times, event_times;
+  };
+  std::vector<Sensitivity> sensitivities = {};
 };
 
 }  // namespace carom
