@@ -1,6 +1,20 @@
 find_package(CLI11 2 REQUIRED)
 
-add_library(carom_commands OBJECT commands.cpp console.cpp lists.cpp main.cpp)
+add_library(carom_commands OBJECT
+  arguments.cpp
+  commands/example.cpp
+  commands/optimize.cpp
+  commands/paper.cpp
+  commands/score.cpp
+  commands/simulate.cpp
+  commands/study.cpp
+  commands/verify.cpp
+  console.cpp
+  interface.cpp
+  lists.cpp
+  main.cpp)
+# CLI11 is slow to compile, and only this file reads it.
+set_source_files_properties(interface.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 carom_configure(carom_commands)
 # Reading arguments is not hot, and CLI11 is slow to optimise.
 target_compile_options(carom_commands PRIVATE $<$<CONFIG:Release>:-O1>)
