@@ -20,6 +20,7 @@ add_library(carom_lib STATIC
   graph/parser.cpp
   graph/pruning.cpp
   graph/series.cpp
+  graph/slopes.cpp
   graph/smooth_form.cpp
   graph/surfaces.cpp
   graph/tape.cpp

@@ -68,7 +68,8 @@ Expression unless_lost(const Expression& value, const Expression& size) {
     return std::abs(share.value()) < 1e-110 ? 1 : 0;
   };
   const bool are_constants = value.is_constant() && size.is_constant() && !size.is_zero();
-  return are_constants && graph::classify(value / size, is_lost) == 1 ? Expression() : value;
+  if (!are_constants || graph::classify(value / size, is_lost) == 0) return value;
+  return graph::variation_of(value);
 }
 
 Expression spare(const Expression& most, const Expression& used) {

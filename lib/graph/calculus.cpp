@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "lib/base/flat_map.hpp"
+#include "lib/graph/partial.hpp"
 #include "lib/graph/pruning.hpp"
 
 namespace carom {
@@ -145,36 +146,7 @@ bool has_kink(const Expression& expression) {
 }
 
 Expression partial(const Expression& node, int which) {
-  const Expression& a = node->operand(0);
-  const Expression& b = node->operand(1);
-  const bool first = which == 0;
-  switch (node->operation) {
-    case Operation::add: return 1;
-    case Operation::subtract: return first ? 1 : -1;
-    case Operation::multiply: return first ? b : a;
-    case Operation::divide: return first ? 1 / b : -node / b;
-    case Operation::power: return first ? b * pow(a, b - 1) : Expression();
-    case Operation::atan2: return (first ? b : -a) / (a * a + b * b);
-    case Operation::min: return (1 + sign(first ? b - a : a - b)) / 2;
-    case Operation::max: return (1 + sign(first ? a - b : b - a)) / 2;
-    case Operation::gate: return first ? Expression() : rebuilt(node, a, 1);
-    case Operation::negate: return -1;
-    case Operation::square: return 2 * a;
-    case Operation::sqrt: return 0.5 / node;
-    case Operation::exp: return node;
-    case Operation::log: return 1 / a;
-    case Operation::sin: return cos(a);
-    case Operation::cos: return -sin(a);
-    case Operation::tan: return 1 + node * node;
-    case Operation::asin: return 1 / sqrt(1 - a * a);
-    case Operation::acos: return -1 / sqrt(1 - a * a);
-    case Operation::atan: return 1 / (1 + a * a);
-    case Operation::sinh: return cosh(a);
-    case Operation::cosh: return sinh(a);
-    case Operation::tanh: return 1 - node * node;
-    case Operation::abs: return sign(a);
-    default: return {};
-  }
+  return partial(node->operation, node->operand(0), node->operand(1), node, which == 0);
 }
 
 SparseVector gradient(const Expression& expression) {

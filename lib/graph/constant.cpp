@@ -12,9 +12,12 @@ namespace {
 constexpr std::size_t longest_history = 128;
 
 struct LiveConstant : Constant {
-  /// What gives its value from `a` and `b`; `placeholder` for a parameter, `constant` for nothing.
+  /// What gives its value from `a` and `b`; `placeholder` for a parameter, `variable` for the slope
+  /// of `a` by the setting `index`, `constant` for nothing.
   Operation rule = Operation::placeholder;
   Expression a, b;
+  mutable Slopes slopes;
+  bool is_varied = false;  ///< It may have slopes, if not now then at other values.
   std::size_t history = 0;
   std::size_t fingerprint = 0;  ///< Of its formula in the parameters.
   ParameterTable* table = nullptr;
@@ -37,6 +40,13 @@ Wide result_of(Operation operation, const Wide& a, const Wide& b) {
   return operation == Operation::subtract && abs(result) < rounding * abs(a) ? Wide(0) : result;
 }
 
+/// Zero where there is none: `ParameterTable::take_corners` tells of those.
+Wide slope_by(std::size_t setting, const Expression& constant) {
+  const Slopes& slopes = slopes_of(constant);
+  const auto found = std::ranges::find(slopes, setting, &Slope::setting);
+  return found != slopes.end() && isfinite(found->value) ? found->value : Wide(0);
+}
+
 /// Works it out again only if a parameter under it has changed.
 void bring_up_to_date(const LiveConstant& live) {
   const std::uint64_t last = std::exchange(live.checked, live.table->revision());
@@ -52,7 +62,13 @@ void bring_up_to_date(const LiveConstant& live) {
       return operand->is_live && as_live(operand)->changed > last;
     };
     if (!has_changed(live.a) && !has_changed(live.b)) return;
-    live.exact = result_of(live.rule, a, b);
+    if (live.rule == Operation::variable) {
+      live.exact = slope_by(live.index, live.a);
+    } else {
+      live.exact = result_of(live.rule, a, b);
+      if (live.is_varied)
+        live.slopes = chained(live.rule, a, slopes_of(live.a), b, slopes_of(live.b), live.exact);
+    }
   }
   live.rounded = static_cast<double>(live.exact);
   live.changed = live.checked;
@@ -66,7 +82,7 @@ Expression finished(LiveConstant live, const Wide& value) {
   live.exact = value;
   live.rounded = static_cast<double>(value);
   live.is_live = true;
-  live.has_live_zero = value.is_zero();
+  live.has_live_zero = value.is_zero() && live.slopes.empty();
   if (live.table != nullptr) live.checked = live.changed = live.table->revision();
   return Expression(std::make_shared<const LiveConstant>(std::move(live)));
 }
@@ -81,8 +97,15 @@ const Constant& constant_of(const Expression& a) {
   return static_cast<const Constant&>(*a.operator->());
 }
 
+const Slopes& slopes_of(const Expression& constant) {
+  static const Slopes none;
+  return constant->is_live ? static_cast<const LiveConstant&>(constant_of(constant)).slopes : none;
+}
+
 Expression folded(Operation operation, const Expression& a, const Expression& b) {
-  const Wide value = result_of(operation, constant_of(a).exact, constant_of(b).exact);
+  const Wide& left = constant_of(a).exact;
+  const Wide& right = constant_of(b).exact;
+  const Wide value = result_of(operation, left, right);
   if (!a->is_live && !b->is_live) return exactly(value);
   LiveConstant live;
   live.fingerprint = static_cast<std::size_t>(operation);
@@ -91,15 +114,20 @@ Expression folded(Operation operation, const Expression& a, const Expression& b)
     if (const LiveConstant* source = as_live(*operand)) {
       live.history = std::max(live.history, source->history + 1);
       if (source->table != nullptr) live.table = source->table;
+      live.is_varied = live.is_varied || source->is_varied;
     }
   }
+  live.slopes = chained(operation, left, slopes_of(a), right, slopes_of(b), value);
   if (live.history <= longest_history) {
     std::tie(live.rule, live.a, live.b) = std::tie(operation, a, b);
   } else {
     live.rule = Operation::constant;
     if (live.table != nullptr) live.table->assume_no_change();
   }
-  return finished(std::move(live), value);
+  ParameterTable* const told = live.is_varied && has_corners(operation) ? live.table : nullptr;
+  Expression result = finished(std::move(live), value);
+  if (told != nullptr) told->note_corner(result);
+  return result;
 }
 
 bool are_equal_constants(const Expression& a, const Expression& b) {
@@ -120,6 +148,46 @@ Expression parameter(std::size_t index, const Expression& value, ParameterTable*
   return finished(std::move(live), constant_of(value).exact);
 }
 
+Expression variation(std::size_t setting, ParameterTable& table) {
+  table.varied_.insert(setting);
+  LiveConstant live;
+  live.rule = Operation::constant;
+  live.slopes = {{setting, 1}};
+  live.is_varied = true;
+  live.fingerprint = std::hash<std::string>()("d" + std::to_string(setting));
+  live.table = &table;
+  return finished(std::move(live), 0);
+}
+
+Expression slope(const Expression& constant, std::size_t setting) {
+  const LiveConstant* source = as_live(constant);
+  if (source == nullptr || !source->is_varied) return {};
+  LiveConstant live;
+  live.rule = Operation::variable;
+  live.index = setting;
+  live.a = constant;
+  live.history = source->history;
+  live.fingerprint = source->fingerprint;
+  boost::hash_combine(live.fingerprint, setting);
+  live.table = source->table;
+  return finished(std::move(live), slope_by(setting, constant));
+}
+
+Expression variation_of(const Expression& constant) {
+  const LiveConstant* source = as_live(constant);
+  if (source == nullptr || !source->is_varied) return {};
+  Expression sum;
+  for (const std::size_t setting : source->table->varied()) {
+    if (has_slope(constant, setting))
+      sum += slope(constant, setting) * variation(setting, *source->table);
+  }
+  return sum;
+}
+
+bool has_slope(const Expression& constant, std::size_t setting) {
+  return !is_zero_now(slope(constant, setting));
+}
+
 const ParameterTable* table_of(const Expression& constant) {
   return constant->is_live ? as_live(constant)->table : nullptr;
 }
@@ -132,7 +200,7 @@ int classify(const Expression& constant, Classifier classifier) {
 
 bool is_zero_now(const Expression& expression) {
   const Classifier is_zero = [](const Expression& constant) {
-    return static_cast<int>(constant_of(constant).exact.is_zero());
+    return static_cast<int>(constant_of(constant).exact.is_zero() && slopes_of(constant).empty());
   };
   return expression.is_constant() && classify(expression, is_zero) == 1;
 }

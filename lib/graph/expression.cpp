@@ -60,6 +60,7 @@ Expression integer_power(Expression base, int exponent) {
 /// Twice the exponent if it is 1/2 or a small integer, and else `other_exponent`.
 constexpr int other_exponent = std::numeric_limits<int>::min();
 int kind_of_exponent(const Expression& exponent) {
+  if (!graph::slopes_of(exponent).empty()) return other_exponent;
   const double rounded = exponent.value();
   // An exponent such as 0.1*20 misses its integer in the last of the 128 digits.
   const bool exact = abs(exponent.value<Wide>() - rounded) < largest_expanded_power * Wide(1e-125);

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
+#include <utility>
 #include <vector>
 
 #include "lib/graph/graph.hpp"
@@ -17,6 +19,9 @@
 //
 // The invariant: **the shape of a graph depends on a parameter's value only through `classify`.**
 // So the tape, and the native code made from it, serve all values that classify alike.
+//
+// To differentiate by a setting, a `variation` is added to its value. Every constant that is worked
+// out from it then knows its own slope, and is not taken for a zero while it has one.
 namespace carom::graph {
 
 class ParameterTable;
@@ -27,6 +32,18 @@ Expression placeholder(std::size_t index);
 /// one it keeps `value`, and may be shared between threads.
 Expression parameter(std::size_t index, const Expression& value, ParameterTable* table = nullptr);
 
+/// A live zero whose slope by `setting` is 1.
+Expression variation(std::size_t setting, ParameterTable& table);
+
+/// The derivative of a constant by a setting that is varied. It is live, and has no slopes itself.
+Expression slope(const Expression& constant, std::size_t setting);
+
+/// The zero that has the slopes of a constant.
+Expression variation_of(const Expression& constant);
+
+/// Whether a slope is not zero at present. It asks through `classify`.
+bool has_slope(const Expression& constant, std::size_t setting);
+
 /// The table that a constant follows, if any.
 const ParameterTable* table_of(const Expression& constant);
 
@@ -36,7 +53,8 @@ using Classifier = int (*)(const Expression& constant);
 /// keeps the answer as an assumption.
 int classify(const Expression& constant, Classifier classifier);
 
-/// Whether `expression` is a constant whose present value is zero. It asks through `classify`.
+/// Whether `expression` is a constant whose present value and slopes are zero. It asks through
+/// `classify`.
 bool is_zero_now(const Expression& expression);
 
 /// Values that can change under a graph that stays as it is. Evaluators notice by `revision`.
@@ -55,8 +73,15 @@ class ParameterTable {
   /// If not, whatever was built on the graph must be built again.
   bool assumptions_hold() const;
 
+  const std::set<std::size_t>& varied() const { return varied_; }
+  /// For a varied constant that may lie on a step or a kink, as abs(p) does at p = 0.
+  void note_corner(const Expression& constant) { corners_.push_back(constant); }
+  /// Those that have been noted since the last call.
+  std::vector<Expression> take_corners() { return std::exchange(corners_, {}); }
+
  private:
   friend Expression parameter(std::size_t index, const Expression& value, ParameterTable* table);
+  friend Expression variation(std::size_t setting, ParameterTable& table);
 
   struct Assumption {
     Expression constant;
@@ -65,6 +90,8 @@ class ParameterTable {
   };
 
   std::vector<std::optional<Expression>> values_;
+  std::set<std::size_t> varied_;
+  std::vector<Expression> corners_;
   std::uint64_t revision_ = 0;
   std::optional<std::uint64_t> only_revision_;
   std::multimap<const void*, Assumption> assumptions_;  // by the identity of their constants

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "lib/graph/calculus.hpp"
+#include "lib/graph/constant.hpp"
 
 namespace carom {
 namespace {
@@ -14,7 +15,7 @@ constexpr std::size_t most_safe_factors = 32;
 constexpr int size_zero = 0, size_finite = 1, size_not_finite = 2;
 int size_of(const Expression& constant) {
   if (!std::isfinite(constant.value())) return size_not_finite;
-  return constant.value() == 0 ? size_zero : size_finite;
+  return constant.value() == 0 && graph::slopes_of(constant).empty() ? size_zero : size_finite;
 }
 
 bool is_finite_everywhere(const Expression& node) {

@@ -115,6 +115,16 @@ class Binder {
     Expression& value = Settings::formula(model_, setting).value;
     if (binding_.is_live && value.is_constant() && !value->is_live)
       value = graph::parameter(setting, value, binding_.table);
+    if (std::ranges::count(binding_.varied, setting) > 0) value = varied(value, setting);
+  }
+
+  Expression varied(const Expression& value, std::size_t setting) const {
+    const Expression lean = value.is_constant() ? value : pruned(value);
+    if (setting < model_.parameters.size() && !lean.is_constant()) {
+      throw InputError(model_.parameters[setting].value.origin,
+                       "depends on the states or on t, so nothing can be differentiated by it");
+    }
+    return value + graph::variation(setting, *binding_.table);
   }
 
   ModelDefinition& model_;

@@ -144,6 +144,7 @@ struct Settings {
 struct Binding {
   bool is_live = true;                     ///< If not, they are plain constants.
   graph::ParameterTable* table = nullptr;  ///< Gets each of them, under its number.
+  std::vector<std::size_t> varied = {};    ///< Those to differentiate by. They need a table.
 };
 
 /// `definition` with values in place of its placeholders. Parameters may refer to each other in any

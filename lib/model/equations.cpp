@@ -172,7 +172,7 @@ class Derivation {
       add_impact_law(surface, contact);
       add_friction(surface, contact);
       model_.has_lasting_contact =
-          model_.has_lasting_contact || surface.friction || graph::is_zero_now(contact.restitution);
+          model_.has_lasting_contact || surface.friction || is_plastic(contact.restitution);
     } else {
       for (const auto& [i, value] : surface.reset)
         contact.reset.emplace_back(i, uncontrolled(value));
@@ -213,6 +213,12 @@ class Derivation {
       std::tie(tangent.response, tangent.inverse_mass) = response_to(tangent.direction);
       if (!graph::is_zero_now(contact.friction)) contact.tangents.push_back(std::move(tangent));
     }
+  }
+
+  /// Also if it is varied.
+  static bool is_plastic(const Expression& restitution) {
+    const graph::Classifier is_zero = [](const Expression& e) { return e.value() == 0 ? 1 : 0; };
+    return graph::classify(restitution, is_zero) == 1;
   }
 
   static bool vanishes(const SparseVector& vector) {

@@ -5,11 +5,14 @@
 #include <algorithm>
 
 #include "lib/base/error.hpp"
+#include "lib/graph/constant.hpp"
 
 namespace carom {
 
-LiveModel::LiveModel(const Model& original)
+LiveModel::LiveModel(const Model& original, const std::vector<std::string>& varied)
     : original_(original), model_(original), names_(Settings::names(definition_of(original))) {
+  varied_.reserve(varied.size());
+  for (const std::string& name : varied) varied_.push_back(setting(name));
   derive_with({});
   are_values_checked_ = is_own_start_checked_ = true;  // as the original's were
 }
@@ -54,11 +57,21 @@ void LiveModel::derive_with(const std::vector<Value>& values) {
   for (const auto& [setting, number] : values)
     Settings::formula(definition, setting).value = number;
   auto table = std::make_unique<graph::ParameterTable>();
-  Derived derived = derive(definition, original_.source(), {.table = table.get()});
+  Derived derived =
+      derive(definition, original_.source(), {.table = table.get(), .varied = varied_});
+  corners_ = table->take_corners();
   checks_.emplace(derived);
   model_ = Model(std::move(derived.equations));
   table_ = std::move(table);
   ++generation_;
+}
+
+bool LiveModel::is_on_a_corner(std::size_t setting) const {
+  return std::ranges::any_of(corners_, [&](const Expression& constant) {
+    return std::ranges::any_of(graph::slopes_of(constant), [&](const graph::Slope& slope) {
+      return slope.setting == setting && !isfinite(slope.value);
+    });
+  });
 }
 
 void LiveModel::check_start(std::span<const double> state) {

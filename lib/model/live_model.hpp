@@ -21,10 +21,13 @@ class LiveModel {
     bool operator==(const Value& other) const = default;
   };
 
-  explicit LiveModel(const Model& original);
+  /// Its constants know their slopes by the `varied` settings. Throws InputError for a name that is
+  /// no setting, or that stands for a formula in the states.
+  explicit LiveModel(const Model& original, const std::vector<std::string>& varied = {});
 
   /// Throws InputError if the model has no such setting.
   std::size_t setting(const std::string& name) const;
+  std::size_t first_initial_setting() const { return definition_of(original_).parameters.size(); }
   std::size_t start_time_setting() const { return names_.size() - 2; }
   std::size_t end_time_setting() const { return names_.size() - 1; }
 
@@ -36,6 +39,11 @@ class LiveModel {
   /// Throws InputError unless a run can start from `state`, or if that is empty from the model's.
   void check_start(std::span<const double> state);
 
+  /// The numbers of the varied settings, in the order given.
+  const std::vector<std::size_t>& varied() const { return varied_; }
+  /// Whether one of the model's constants has no derivative by it, as abs(p) has none at p = 0.
+  bool is_on_a_corner(std::size_t setting) const;
+
   /// It keeps its address. What was built on it in an earlier generation must not be used.
   const Model& model() const { return model_; }
   std::size_t generation() const { return generation_; }
@@ -46,6 +54,8 @@ class LiveModel {
 
   Model original_, model_;
   std::vector<std::string> names_;
+  std::vector<std::size_t> varied_;
+  std::vector<Expression> corners_;
   std::unique_ptr<graph::ParameterTable> table_;
   std::optional<ValueChecks> checks_;
   std::vector<Value> values_;  // that the table has
