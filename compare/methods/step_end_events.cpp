@@ -32,7 +32,8 @@ void StepEndEvents::fire_those_due(double elapsed) {
   for (bool is_first = true; solution_.completed(); is_first = false) {
     if (has_tick(elapsed)) {
       if (!is_first) begin_instant();
-      for (const double tick = clocks_.next(); clocks_.next() == tick;) due_.insert(clocks_.take());
+      for (const double tick = clocks_.next(); clocks_.next() == tick;)
+        due_.insert(clocks_.take().event);
     }
     run_instant(elapsed);
     if (!has_tick(elapsed)) return;

@@ -59,7 +59,7 @@ void EventInference::predict(double length) {
   plain_.read_whens(predicted_, last_.time + length, u_predicted_);
   while (clocks_.next() <= last_.time + length + early_share * std::max(length, last_length_)) {
     const double time = clocks_.next();
-    ticks_[clocks_.take()] = time;
+    ticks_[clocks_.take().event] = time;
   }
 }
 

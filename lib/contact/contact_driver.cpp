@@ -115,6 +115,7 @@ bool ContactDriver<Real>::close_at(const typename Bounces<Real>::Limit& limit,
                                        : "and accumulate only after the end of the run",
                      option("digits"))});
   }
+  if (run_.follower != nullptr) run_.follower->on_limit();
   Pattern<Real> pattern = grips_.contacts_at_rest(flight);
   for (const std::size_t contact : limit.along) {
     place_in(pattern, contact);

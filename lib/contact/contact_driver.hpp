@@ -34,6 +34,8 @@ class ContactDriver : private Policy<Real> {
   /// To the end of the stretch that the run has open, or to an ending.
   void run_to(const Real& end);
 
+  const Grips<Real>& grips() const { return grips_; }
+
  private:
   bool choose_next(Arrival arrival, Flight<Real>& flight, Position<Real>& position,
                    Leg<Real>& leg) override;

@@ -15,6 +15,8 @@ namespace carom {
 template <class Real>
 class Frame {
  public:
+  using Sparse = typename Couplings<Real>::Sparse;
+
   /// `system` must outlive this.
   Frame(const SupportedSystem& system, const Precision<Real>& precision);
 
@@ -23,6 +25,9 @@ class Frame {
 
   const Couplings<Real>& couplings() const { return couplings_; }
   const std::vector<Real>& speeds() const { return speeds_; }
+  const std::vector<Sparse>& pushes() const { return pushes_; }
+  /// Speeds over this, and efforts times it, can be compared from row to row.
+  Real root_of_response(std::size_t row) const;
   /// A member whose gap no effort of its own would move, or whose numbers are not finite.
   std::optional<std::size_t> degenerate_member() const;
 
@@ -59,10 +64,6 @@ class Frame {
   Real size_of_slip(std::size_t index) const;
 
  private:
-  using Sparse = typename Couplings<Real>::Sparse;
-
-  /// Speeds over this, and efforts times it, can be compared from row to row.
-  Real root_of_response(std::size_t row) const;
   void add_member(std::size_t contact, const Position<Real>& position);
   bool move(const std::vector<Real>& efforts, bool moves_positions, Position<Real>& position) const;
 

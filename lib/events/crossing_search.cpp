@@ -118,7 +118,7 @@ class CrossingSearch<Real>::Walk {
     if (isnan(right_.value)) return can_halve_ ? Box::halve : stop_at_edge();
 
     if (left_.value > level_) above_ = {left_.position, left_.value};
-    if (bounds.value.lower() > noise()) return Box::pass;
+    if (bounds.value.lower() > noise()) return pass_above(bounds);
     if (bounds.slope.lower() >= 0) {
       return left_.value <= left_.noise ? touch() : Box::pass;  // it may have come down to zero
     }
@@ -126,6 +126,15 @@ class CrossingSearch<Real>::Walk {
   }
 
   Real noise() const { return std::min(left_.noise, right_.noise); }
+
+  Box pass_above(const Bounds& bounds) {
+    if (bounds.value.lower() * precision_.rounding() > near_graze * right_.noise) return Box::pass;
+    const Real fall = -median(left_.coefficients[1]);
+    const Real rise = median(right_.coefficients[1]);
+    if (fall >= 0 && rise > 0)
+      result_.dip = left_.position + (right_.position - left_.position) * fall / (fall + rise);
+    return Box::pass;
+  }
 
   /// Neither positive, nor monotone, nor near rounding: no value at its end could save the box, so
   /// that value is not worked out.

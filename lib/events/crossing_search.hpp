@@ -9,6 +9,9 @@
 
 namespace carom {
 
+/// A function that turns back this close to zero, relative to its terms, has nearly grazed it.
+inline constexpr double near_graze = 1e-5;
+
 /// What the search found along a segment. Positions are in the segment's own variable s.
 template <class Real>
 struct Crossing {
@@ -23,6 +26,7 @@ struct Crossing {
   bool opened = false;        ///< It was clearly positive somewhere before that.
   bool is_far = false;        ///< It is positive throughout, and for a rounding of the time beyond.
   std::optional<Real> graze;  ///< It came within rounding of zero and turned back.
+  std::optional<Real> dip;    ///< It turned back at about this place, in a near graze.
   std::optional<Real> unbounded;  ///< Only point values, a rounding apart, speak for this place.
 };
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "lib/events/flight.hpp"
+#include "lib/events/follower.hpp"
 
 namespace carom {
 
@@ -45,7 +46,7 @@ class Driver {
   void run(Policy<Real>& policy, Leg<Real> leg, Position<Real>& position, Account& account) {
     for (bool goes_on = true; goes_on;) {
       Flight<Real>& flight = flight_for(leg.regime, position.state.size());
-      const Arrival arrival = fly(flight, leg, position, account, policy);
+      const Arrival arrival = fly(leg.regime, flight, leg, position, account, policy);
       leg.beginning = Beginning::jump;
       goes_on = policy.choose_next(arrival, flight, position, leg);
     }
@@ -63,14 +64,22 @@ class Driver {
     return flight;
   }
 
-  Arrival fly(Flight<Real>& flight, const Leg<Real>& leg, Position<Real>& position,
-              Account& account, Watcher<Real>& watcher) {
+  /// `flight` is that for `key`.
+  Arrival fly(const RegimeKey& key, Flight<Real>& flight, const Leg<Real>& leg,
+              Position<Real>& position, Account& account, Watcher<Real>& watcher) {
     present_ = &flight;
-    return flight.fly(leg, position, account, watcher);
+    if (follower == nullptr) return flight.fly(leg, position, account, watcher);
+    Leg<Real> flown = leg;
+    if (!follower->begin_leg(key, flight, leg)) flown.end = 0;
+    const Arrival arrival = flight.fly(flown, position, account, watcher);
+    follower->end_leg();
+    return arrival;
   }
 
   /// While it runs: the flight of the present leg.
   const Flight<Real>& present() const { return *present_; }
+
+  Follower<Real>* follower = nullptr;
 
  private:
   /// Bounds the memory of the regimes that are kept, each of which grows with the model.

@@ -44,6 +44,9 @@ class Flight {
   }
   /// The same for the signals, in the monitor's last reading.
   std::span<const Touch<Real>> signal_touches() const;
+  /// Both, and what the last step has found of each, by the numbers that they have as surfaces.
+  const std::vector<Touch<Real>>& surface_touches() const { return monitor_.touches(); }
+  const std::vector<Crossing<Real>>& crossings() const { return search_.crossings(); }
   /// Of a guard that was touched on arrival; zero unless it is clearly forced inward.
   Real inward_acceleration(const Position<Real>& position, std::size_t guard) {
     return monitor_.inward_acceleration(position, regime_.signals.size() + guard);

@@ -76,6 +76,8 @@ class StepSearch {
     return stop;
   }
 
+  /// What the last step's search has found of each surface.
+  const std::vector<Crossing<Real>>& crossings() const { return crossings_; }
   /// Whether the surface was clearly positive somewhere in the last step.
   bool has_opened(std::size_t surface) const { return crossings_[surface].opened; }
   /// At the end of that step, as in CrossingSearch.

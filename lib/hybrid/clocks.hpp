@@ -19,6 +19,13 @@ namespace carom {
 template <class Real>
 class Clocks {
  public:
+  /// Its next tick is at first + count * period.
+  struct Clock {
+    std::size_t event;
+    Expression first, period;
+    std::size_t count = 0;
+  };
+
   /// Before the first tick that is not before the start.
   void restart(const Model& model) {
     clocks_.clear();
@@ -26,11 +33,12 @@ class Clocks {
     for (std::size_t i = 0; i < model->events.size(); ++i) {
       const EventRule& event = model->events[i];
       for (const Formula& time : event.times) {
-        Clock clock{i, time.value.value<Wide>(),
-                    event.period ? event.period->value.value<Wide>() : 0};
-        if (clock.first < 0 && !event.period) continue;
-        if (clock.first < 0) clock.first = mod(time.value, event.period->value).value<Wide>();
-        waiting_.emplace(static_cast<Real>(clock.first), clocks_.size());
+        Clock clock{i, time.value, event.period ? event.period->value : 0};
+        if (time.value.value<Wide>() < 0) {
+          if (!event.period) continue;
+          clock.first = mod(time.value, clock.period);
+        }
+        waiting_.emplace(clock.first.template value<Real>(), clocks_.size());
         clocks_.push_back(std::move(clock));
       }
     }
@@ -41,22 +49,19 @@ class Clocks {
     return waiting_.empty() ? std::numeric_limits<Real>::infinity() : waiting_.top().first;
   }
 
-  /// Passes the next tick, and returns the number of its event.
-  std::size_t take() {
+  /// Passes the next tick, and returns its clock as it was.
+  Clock take() {
     const std::size_t index = waiting_.top().second;
     waiting_.pop();
-    Clock& clock = clocks_[index];
-    if (clock.period > 0)
-      waiting_.emplace(static_cast<Real>(clock.first + ++clock.count * clock.period), index);
-    return clock.event;
+    Clock passed = clocks_[index];
+    if (const Wide period = passed.period.template value<Wide>(); period > 0) {
+      const Wide next = passed.first.template value<Wide>() + ++clocks_[index].count * period;
+      waiting_.emplace(static_cast<Real>(next), index);
+    }
+    return passed;
   }
 
  private:
-  struct Clock {
-    std::size_t event;
-    Wide first, period;
-    std::size_t count = 0;
-  };
   using Tick = std::pair<Real, std::size_t>;  // its time and its clock
 
   std::vector<Clock> clocks_;

@@ -143,6 +143,7 @@ bool Firing<Real>::fire(std::size_t event) {
   const EventRule& rule = model_->events[event];
   due_.erase(event);
   records_[event].dealt_with_in = instant_;
+  if (run_.follower != nullptr) run_.follower->on_due(event);
   if (!condition_holds(event)) return false;
   const bool acts = !rule.reset.empty() || rule.target.value_or(mode_) != mode_;
   if (acts && !run_.accept(law_.reset(event, run_.position))) return false;

@@ -54,6 +54,7 @@ void HybridDriver<Real>::restart(std::size_t mode) {
 
 template <class Real>
 void HybridDriver<Real>::run(Policy<Real>& policy, Leg<Real> leg) {
+  driver_.follower = run_.follower;
   if (!instants_) return driver_.run(policy, std::move(leg), run_.position, run_.account);
   leg_ = std::move(leg);
   while (take_leg(policy)) {
@@ -82,7 +83,7 @@ bool HybridDriver<Real>::take_leg(Policy<Real>& policy) {
     flown.end = std::min(flown.end, instants_->next_tick());
     if (!leg_.is_unsettled) flown.watches = instants_->watches();
   }
-  const Arrival arrival = driver_.fly(flight, flown, run_.position, run_.account, policy);
+  const Arrival arrival = driver_.fly(key_, flight, flown, run_.position, run_.account, policy);
   if (flight.regime().slides_move_forces) {
     run_.warn_once(
         "a sliding switch may act on a closed contact; the forces that are reported, and the bound "

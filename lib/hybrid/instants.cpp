@@ -67,7 +67,9 @@ void Instants<Real>::take_ticks() {
     if (const Real tick = std::min(clocks_.next(), run_.end()); time.until(tick) > 0)
       time.set(tick);
     instant_ = time;
-    firing_.note_tick(clocks_.take());
+    const auto [event, first, period, count] = clocks_.take();
+    firing_.note_tick(event);
+    if (run_.follower != nullptr) run_.follower->on_tick(event, first, period, count);
   }
 }
 

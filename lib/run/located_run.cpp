@@ -132,6 +132,7 @@ void LocatedRun<Real>::add_event(std::size_t event, std::size_t mode) {
   // Each precision lists another number of the marks in a Zeno sequence.
   if (!model_->has_lasting_contact || !model_->events[event].is_a_mark()) ++tally.events;
   carom::add_event(model_, event, mode, position.time.value(), *settings_, solution);
+  if (follower != nullptr) follower->on_event(event);
 }
 
 template <class Real>

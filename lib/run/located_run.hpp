@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/events/follower.hpp"
 #include "lib/run/endings.hpp"
 #include "lib/run/jump.hpp"
 
@@ -71,6 +72,7 @@ class LocatedRun {
   Account account;
   Tally tally;
   BasicSolution<Real> solution;
+  Follower<Real>* follower = nullptr;
 
  private:
   std::span<const Real> model_state() const {
