@@ -7,7 +7,9 @@
 #include <span>
 
 #include "lib/run/decimal.hpp"
+#include "reference/derivatives/sensitivities.hpp"
 #include "reference/error_estimate.hpp"
+#include "reference/work_budget.hpp"
 
 namespace carom::reference {
 namespace {
@@ -19,9 +21,6 @@ constexpr double enough_in_double = 1.5e-8;
 
 /// The digits that are tried in turn when it is not.
 constexpr std::array raised_digits{30, 60, most_digits};
-
-/// Operations in software arithmetic, which take about ten seconds.
-constexpr double operations_in_a_budget = 1e8;
 
 template <class Real>
 struct Attempt {
@@ -55,24 +54,6 @@ Attempt<Real> attempt(const Model& model, const Options& options, const Precisio
 Attempt<Wide> attempt_with(int digits, const Model& model, const Options& options) {
   return attempt(model, options, precision_for<Wide>(digits),
                  precision_for<Wide>(digits + extra_digits));
-}
-
-/// Roughly. Each operation of a formula is a convolution, and a guard costs some hundreds.
-double operations_per_step(const Model& model, int digits, const Solution& in_double) {
-  // With friction, each impact tries all the patterns of its contacts.
-  const double per_guard = model->has_friction() ? 8000 : 1000;
-  // An exact flight keeps its degree, where a series needs about one order for each digit.
-  const double low_order =
-      static_cast<double>(in_double.evaluations) / static_cast<double>(in_double.steps + 1);
-  const double order =
-      low_order < std::numeric_limits<double>::digits10 ? low_order + 1 : 1.2 * digits + 8;
-  const auto operations =
-      static_cast<double>(Tape(model->flow(), Tape::Purpose::series).instructions.size());
-  const Model held = with_held_states(model);
-  const std::size_t signals = held->held ? held->held->signals.size() : 0;
-  const auto states = static_cast<double>(model.size());
-  return order * (order * operations / 2 + 10 * states) +
-         per_guard * static_cast<double>(model->contacts.size() + signals);
 }
 
 /// The attempt with the most digits that the budget allows, or the first that decides.
@@ -168,9 +149,7 @@ Solution with_raised_precision(Attempt<Wide> raised, const Attempt<double>& firs
   return solution;
 }
 
-}  // namespace
-
-Solution solve(const Model& model, const Options& options) {
+Solution solve_plainly(const Model& model, const Options& options) {
   Attempt<double> first = attempt(model, options, Precision<double>(), precision_above_double());
   if (options.engine == Engine::taylor && !options.tolerance && !first.was_interrupted()) {
     std::optional<Attempt<Wide>> raised;
@@ -188,10 +167,18 @@ Solution solve(const Model& model, const Options& options) {
   return std::move(first.solution);
 }
 
+}  // namespace
+
+Solution solve(const Model& model, const Options& options) {
+  if (options.sensitivity.empty()) return solve_plainly(model, options);
+  return solve_with_sensitivities(model, options, [&] { return solve_plainly(model, options); });
+}
+
 DecimalSolution solve_to_digits(const Model& model, int digits, const Options& options) {
   require_digits(digits);
   Attempt<Wide> result = attempt_with(digits, model, options);
   result.assessment.report(result.solution.tolerance.value(), result.solution);
+  if (!options.sensitivity.empty()) add_sensitivities(model, options, digits, result.solution);
   return to_decimal(result.solution, digits);
 }
 

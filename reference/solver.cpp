@@ -17,6 +17,7 @@ Regime flight_of(const Model& model) {
 template <class Real>
 EventSolver<Real>::EventSolver(const Model& model, Engine engine, const Precision<Real>& precision)
     : model_(with_held_states(model)),
+      engine_(engine),
       precision_(precision),
       run_(model_, engine, precision),
       driver_(
@@ -28,6 +29,14 @@ EventSolver<Real>::EventSolver(const Model& model, Engine engine, const Precisio
   ContactLaws<Real>& laws = *this;
   contact_driver_.emplace(model_, supported_.emplace(supported_mechanics(model_)), laws, run_,
                           engine, precision);
+}
+
+template <class Real>
+Variations<Real>& EventSolver<Real>::vary(VariedSettings settings) {
+  run_.follower = &variations_.emplace(model_, std::move(settings), engine_, precision_, run_,
+                                       supported_ ? &*supported_ : nullptr,
+                                       contact_driver_ ? &contact_driver_->grips() : nullptr);
+  return *variations_;
 }
 
 template <class Real>
@@ -90,6 +99,7 @@ bool EventSolver<Real>::choose_next(Arrival arrival, Flight<Real>& flight, Posit
 
 template <class Real>
 Verdict EventSolver<Real>::reset(std::size_t event, Position<Real>& position) {
+  if (variations_) variations_->on_reset(event);
   Verdict verdict = resets_.apply(event, position);
   if (on_move) on_move(position, true);
   return verdict;
@@ -97,7 +107,11 @@ Verdict EventSolver<Real>::reset(std::size_t event, Position<Real>& position) {
 
 template <class Real>
 Jump EventSolver<Real>::strike(const std::vector<Touch<Real>>& touches, Position<Real>& position) {
-  return restitution_->apply(touches, position);
+  if (variations_) before_ = position;
+  Jump jump = restitution_->apply(touches, position);
+  if (variations_ && jump.verdict.status == Status::completed)
+    variations_->on_impact(touches, jump, before_);
+  return jump;
 }
 
 template <class Real>

@@ -5,6 +5,7 @@
 
 #include "lib/contact/contact_driver.hpp"
 #include "lib/run/located_run.hpp"
+#include "reference/derivatives/variations.hpp"
 #include "reference/event_resets.hpp"
 #include "reference/restitution.hpp"
 
@@ -38,6 +39,9 @@ class EventSolver : private Policy<Real>, private ContactLaws<Real> {
 
   const Tally& tally() const { return run_.tally; }
 
+  /// From now on it carries tangents along. The caller starts them after each `start`.
+  Variations<Real>& vary(VariedSettings settings);
+
   /// If set, it is called at the start and after each step or jump, and may move the position by
   /// as much as its noise.
   std::function<void(Position<Real>& position, bool has_jumped)> on_move;
@@ -55,11 +59,13 @@ class EventSolver : private Policy<Real>, private ContactLaws<Real> {
   Jump strike(const std::vector<Touch<Real>>& touches, Position<Real>& position) override;
   Verdict choose(const Frame<Real>& frame, const std::vector<Real>& drifts,
                  Pattern<Real>& pattern) override;
-  void after_step(const Segment<Real>& /*segment*/) override {
+  void after_step(const Segment<Real>& segment) override {
+    if (variations_) variations_->on_step(segment);
     if (on_move) on_move(run_.position, false);
   }
 
   Model model_;  // with its held states
+  Engine engine_;
   Precision<Real> precision_;
   LocatedRun<Real> run_;
   HybridDriver<Real> driver_;
@@ -67,6 +73,8 @@ class EventSolver : private Policy<Real>, private ContactLaws<Real> {
   std::unique_ptr<RestitutionMap<Real>> restitution_;
   std::optional<SupportedSystem> supported_;  // these two with lasting contact only
   std::optional<ContactDriver<Real>> contact_driver_;
+  std::optional<Variations<Real>> variations_;
+  Position<Real> before_;  // of an impact, for those
   std::vector<Real> initial_state_;
   Beginning beginning_ = Beginning::start;  // of the next leg
 };

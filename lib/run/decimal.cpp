@@ -54,6 +54,11 @@ Solution rounded(const BasicSolution<Wide>& wide) {
         {force.contact, rounded(force.normal), rounded(force.friction), force.is_unique});
   }
   solution.force_path = rounded(wide.force_path);
+  for (const auto& by : wide.sensitivities) {
+    solution.sensitivities.push_back({by.name, by.obstacle, rounded(by.state), rounded(by.time),
+                                      rounded(by.impact_times), rounded(by.event_times),
+                                      by.error_estimate});
+  }
   if (wide.pseudo) {
     auto& pseudo = solution.pseudo.emplace();
     pseudo.final_pseudo_time = rounded(wide.pseudo->final_pseudo_time);
@@ -103,6 +108,10 @@ DecimalSolution to_decimal(const BasicSolution<Real>& solution, int digits) {
   for (const auto& force : solution.forces) {
     std::vector<std::string>& texts = result.forces.emplace_back(all(force.friction));
     texts.insert(texts.begin(), to_decimal(force.normal, digits));
+  }
+  for (const auto& by : solution.sensitivities) {
+    result.sensitivities.push_back(
+        {all(by.state), to_decimal(by.time, digits), all(by.impact_times), all(by.event_times)});
   }
   return result;
 }

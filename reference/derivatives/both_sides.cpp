@@ -1,0 +1,139 @@
+#include "reference/derivatives/both_sides.hpp"
+
+#include <fmt/format.h>
+
+#include "reference/error_estimate.hpp"
+
+namespace carom::reference {
+namespace {
+
+std::vector<Wide> joined(std::vector<Wide> state, const Wide& time) {
+  state.push_back(time);
+  return state;
+}
+
+std::vector<Wide> joined(const BasicSensitivity<Wide>& by) { return joined(by.state, by.time); }
+
+void merge(std::vector<Wide>& times, const std::vector<Wide>& others) {
+  for (std::size_t i = 0; i < times.size(); ++i) times[i] = common_slope(times[i], others[i]);
+}
+
+}  // namespace
+
+std::vector<Wide> scales_of(const Model& model, const std::vector<std::string>& names) {
+  ModelDefinition definition = bound(definition_of(model), {});
+  resolve_initial_values(definition);
+  const std::vector<std::string> settings = Settings::names(definition);
+  std::vector<Wide> scales;
+  for (const std::string& name : names) {
+    const std::size_t setting = Settings::number(settings, name, place_of(model), "");
+    const Wide value = pruned(Settings::formula(definition, setting).value).value<Wide>();
+    scales.emplace_back(value.is_zero() ? Wide(1) : abs(value));
+  }
+  return scales;
+}
+
+Wide scale_of(const Model& model, const Course& course) {
+  const Wide size = std::max(largest_of(course.state), largest_of(model->initial_state<Wide>()));
+  return size.is_zero() ? Wide(1) : size;
+}
+
+BothSides::BothSides(const Model& model, Options options, int digits, const Course& reported)
+    : model_(model), options_(std::move(options)), digits_(digits), reported_(reported) {
+  options_.engine = Engine::taylor;
+  options_.sensitivity.clear();
+  middle_ = run(model);
+}
+
+Course BothSides::run(const Model& model) const {
+  if (digits_ == 0) return course_of(differentiated(model, options_, precision_above_double()));
+  return course_of(differentiated(model, options_, precision_for<Wide>(digits_)));
+}
+
+/// Nothing if the model cannot have that value, or cannot start with it.
+std::optional<BothSides::Side> BothSides::side(const std::string& name, const Wide& change) {
+  ModelDefinition definition = definition_of(model_);
+  const std::size_t setting = Settings::number(Settings::names(definition), name, "", "");
+  Settings::formula(definition, setting).value += graph::exactly(change);
+  if (definition.mechanics) definition.mechanics->lasting_contact = model_->has_lasting_contact;
+  options_.sensitivity = {name};
+  Side side;
+  try {
+    side.course = run(build_model(std::move(definition), model_.source()));
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+  if (side.course.status == Status::behind_guard && side.course.elapsed == 0) return std::nullopt;
+  side.quotient = joined(side.course.state, side.course.time);
+  const std::vector<Wide> middle = joined(middle_.state, middle_.time);
+  for (std::size_t i = 0; i < middle.size(); ++i)
+    side.quotient[i] = (side.quotient[i] - middle[i]) / change;
+  return side;
+}
+
+void BothSides::decide(BasicSensitivity<Wide>& by, Outcome& outcome) {
+  // A body that is lifted by h falls for the root of h, so that much may be left of a change.
+  const Wide share = pow(Wide(10), digits_ == 0 ? -9 : -digits_ / 2);
+  const Wide tolerance = pow(share, Wide(0.4));
+  const Wide scale = scales_of(model_, {by.name}).front();
+  const Wide usual = scale_of(model_, reported_) / scale;
+  const auto agree = [&](const std::vector<Wide>& a, const std::vector<Wide>& b) {
+    return largest_difference(a, b) <= tolerance * std::max(largest_of(a), usual);
+  };
+  const std::string doubt = by.obstacle;
+  by.obstacle = doubt + "; runs beside this one could not decide whether there is a derivative";
+
+  std::vector<Side> sides;
+  int lone_sign = 0;
+  for (const int sign : {1, -1}) {
+    std::optional<Side> found = side(by.name, sign * share * scale);
+    if (!found) continue;
+    lone_sign += sign;
+    const Course& course = sides.emplace_back(std::move(*found)).course;
+    if (course.status == Status::interrupted || middle_.status == Status::interrupted)
+      return outcome.end_with(Status::interrupted, "interrupted while derivatives were worked out");
+    if (course.succeeded() && middle_.succeeded()) continue;
+    by.obstacle = fmt::format("{}, and a run beside this one ends as {}", doubt,
+                              name_of((middle_.succeeded() ? course : middle_).status));
+    return;
+  }
+  if (sides.empty()) return;
+  if (!agree(sides.front().quotient, sides.back().quotient)) {
+    by.obstacle = doubt + ", and the result differs with the sign of a change";
+    return;
+  }
+  const bool was_right = agree(sides.front().quotient, joined(by));
+  const bool are_sides_right = std::ranges::all_of(sides, [&](const Side& one) {
+    return agree(one.quotient, joined(one.course.sensitivities.front()));
+  });
+  if (!was_right && !are_sides_right) return;
+
+  const auto of = [&](const Side& one) {
+    return carried_over(one.course.sensitivities.front(), one.course, reported_);
+  };
+  by.obstacle.clear();
+  if (are_sides_right) {
+    BasicSensitivity<Wide> first = of(sides.front());
+    const BasicSensitivity<Wide> second = of(sides.back());
+    merge(by.impact_times = std::move(first.impact_times), second.impact_times);
+    merge(by.event_times = std::move(first.event_times), second.event_times);
+    if (!was_right) {
+      by.error_estimate =
+          static_cast<double>(std::max(largest_difference(joined(first), sides.front().quotient),
+                                       largest_difference(first.state, second.state)));
+      by.state = std::move(first.state);
+      for (std::size_t i = 0; i < by.state.size(); ++i)
+        by.state[i] = (by.state[i] + second.state[i]) / 2;
+      by.time = (first.time + second.time) / 2;
+    }
+  } else {
+    for (auto* times : {&by.impact_times, &by.event_times})
+      std::ranges::fill(*times, std::numeric_limits<Wide>::quiet_NaN());
+  }
+  if (lone_sign == 0) return;
+  outcome.warnings.push_back(
+      fmt::format("'{}' can only be made {} here, so its derivative is one-sided", by.name,
+                  lone_sign > 0 ? "larger" : "smaller"));
+}
+
+}  // namespace carom::reference

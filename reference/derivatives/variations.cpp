@@ -1,0 +1,341 @@
+#include "reference/derivatives/variations.hpp"
+
+namespace carom::reference {
+namespace {
+
+/// What happens within this many negligible times of an instant is part of it.
+constexpr int instant_width = 64;
+
+/// Bounds the memory of the regimes that are kept, by their tangents.
+constexpr std::size_t most_kept_tangents = 20'000;
+
+}  // namespace
+
+template <class Real>
+Variations<Real>::Variations(const Model& model, VariedSettings settings, Engine engine,
+                             const Precision<Real>& precision, LocatedRun<Real>& run,
+                             const SupportedSystem* system, const Grips<Real>* grips)
+    : context_{model, std::move(settings), engine, precision},
+      run_(run),
+      system_(system),
+      grips_(grips),
+      jumps_(context_, system) {
+  for (std::size_t i = 0; i < model->shown_size(); ++i) rows_.push_back(i);
+  if (system == nullptr) return;
+  for (const Support& support : system->supports) {
+    if (support.tangents() == 2) rows_.insert(rows_.end(), {support.heading, support.heading + 1});
+  }
+}
+
+template <class Real>
+Bundle<Real>& Variations<Real>::start(bool is_free) {
+  const std::size_t count = context_.settings.size();
+  context_.bundle.clear(run_.position.state.size(), count);
+  context_.doubts.clear(count);
+  context_.doubts.now = 0;
+  context_.doubts.is_quiet = is_free;
+  for (auto& entry : regimes_) entry.second.restart();
+  near_grazes.clear();
+  mark_slopes_.clear();
+  follows_ = count > 0;
+  is_in_an_instant_ = true;
+  instant_ = 0;
+  instant_slopes_.assign(count, Real(0));
+  rates_.assign(run_.position.state.size(), Real(0));
+  return context_.bundle;
+}
+
+template <class Real>
+void Variations<Real>::open_log(bool keeps_moments) {
+  keeps_log_ = keeps_moments;
+  log_ = {};
+  if (is_in_an_instant_) note(log_.instants, instant_slopes_);
+}
+
+template <class Real>
+bool Variations<Real>::begin_leg(const RegimeKey& key, const Flight<Real>& flight,
+                                 const Leg<Real>& leg) {
+  const bool goes_on = !countdown || countdown->left > 0;
+  if (!follows_) return goes_on;
+  auto regime = regimes_.find(key);
+  if (regime == regimes_.end()) {
+    if (regimes_.size() * context_.bundle.entries.size() > most_kept_tangents) regimes_.clear();
+    regime = regimes_.try_emplace(key, flight.regime(), rows_, context_).first;
+  }
+  const auto held = [this](const Position<Real>& position) {
+    return std::span(position.state).subspan(context_.model->shown_size());
+  };
+  if (!is_in_an_instant_ && !std::ranges::equal(held(leg_start_), held(run_.position)))
+    expect_an_instant();
+  regime_ = &regime->second;
+  flight_ = &flight;
+  leg_start_ = run_.position;
+  leg_end_ = leg.end;
+  time_scale_ = leg.time_scale;
+  has_stepped_ = false;
+  if (is_in_an_instant_) instant_ = run_.position.time.value();  // the run may have coasted
+  return goes_on;
+}
+
+template <class Real>
+bool Variations<Real>::is_near_the_instant(const Real& time) const {
+  return time - instant_ <= instant_width * context_.precision.negligible() * time_scale_;
+}
+
+template <class Real>
+void Variations<Real>::on_step(const Segment<Real>& step) {
+  if (!follows_) return;
+  Doubts& doubts = context_.doubts;
+  doubts.now = static_cast<double>(step.start_time);
+  TangentFlow<Real>& flow = regime_->flow();
+  if (!std::exchange(has_stepped_, true)) {
+    mark_slopes_.clear();
+    if (is_in_an_instant_) depart(step);
+    flow.begin(time_scale_, run_.settings().backend);
+  }
+  const auto pause = [this](std::span<const Real> state, const Real& time) {
+    if (is_near_the_instant(time)) return;
+    leg_start_.start_at(state, context_.precision);
+    leg_start_.time.set(time);
+    hand_over(leg_start_);
+  };
+  using Pause = typename TangentFlow<Real>::Pause;
+  if (!flow.follow(step, leg_end_, context_.bundle, on_tangents ? Pause(pause) : Pause(),
+                   run_.account)) {
+    doubts.is_quiet = false;
+    doubts.raise_all("the derivatives of the flow are not finite");
+    std::ranges::fill(context_.bundle.entries, std::numeric_limits<Real>::quiet_NaN());
+    follows_ = false;
+    return;
+  }
+  if (is_near_the_instant(run_.position.time.value())) return;
+  doubts.is_quiet = false;
+  note_near_misses(step);
+  regime_->check_kinks(step, run_.position);
+  for (const Touch<Real>& touch : flight_->surface_touches()) {
+    if (touch.motion != Motion::resting || flight_->crossings()[touch.surface].opened) continue;
+    flow.read(context_.bundle);
+    regime_->check(touch, run_.position);
+  }
+}
+
+template <class Real>
+void Variations<Real>::note_near_misses(const Segment<Real>& step) {
+  const std::vector<Crossing<Real>>& crossings = flight_->crossings();
+  for (std::size_t i = 0; i < crossings.size(); ++i) {
+    const std::optional<Real>& place = crossings[i].graze ? crossings[i].graze : crossings[i].dip;
+    if (!place || *place > step.length || regime_->is_solved(i) || regime_->is_a_mark(i)) continue;
+    const std::string& origin = regime_->surface(i).origin;
+    context_.doubts.now = static_cast<double>(step.time(*place));
+    near_grazes.try_emplace(origin, context_.doubts.now);
+    if (crossings[i].graze) context_.doubts.raise_all(origin + " is grazed");
+  }
+}
+
+/// The first step after an instant begins with the rates that it has left, and with what it
+/// touches.
+template <class Real>
+void Variations<Real>::depart(const Segment<Real>& step) {
+  for (const Touch<Real>& touch : flight_->surface_touches()) regime_->check(touch, leg_start_);
+  jumps_.check_still_switches(leg_start_);
+  project(leg_start_);
+  if (has_a_straight_slip()) regime_->aim_slips(*system_, *grips_, leg_start_, false);
+  for (const std::size_t row : rows_) rates_[row] = step.of(row)[1] / step.unit;
+  shift(std::vector<Real>(instant_slopes_.size(), Real(0)), context_.bundle);
+  is_in_an_instant_ = false;
+}
+
+template <class Real>
+bool Variations<Real>::has_a_straight_slip() const {
+  return grips_ != nullptr &&
+         std::ranges::count(grips_->pattern(), Grip::straight, &Hold<Real>::grip) > 0;
+}
+
+template <class Real>
+void Variations<Real>::project(const Position<Real>& position) {
+  if (grips_ != nullptr && !grips_->pattern().empty())
+    jumps_.contacts().project(grips_->pattern(), position);
+  regime_->project_on_slides(position);
+}
+
+/// Whoever scales tangents up would also scale up their drift off what is held.
+template <class Real>
+void Variations<Real>::hand_over(const Position<Real>& position) {
+  project(position);
+  Bundle<Real>& bundle = context_.bundle;
+  on_tangents(position.time.value(),
+              std::span(bundle.entries).first(context_.model->shown_size() * bundle.count));
+  bundle.measure_anew();
+}
+
+/// Takes the tangents at a time that moves by `slopes`.
+template <class Real>
+void Variations<Real>::shift(const std::vector<Real>& slopes, Bundle<Real>& bundle) const {
+  for (std::size_t j = 0; j < bundle.count; ++j) {
+    const Real delay = slopes[j] - std::exchange(bundle.time[j], slopes[j]);
+    if (delay == 0) continue;
+    for (const std::size_t row : rows_) bundle.add(row, j, rates_[row] * delay);
+  }
+}
+
+/// Of the time at which a surface is reached, if it is at a finite speed.
+template <class Real>
+std::optional<std::vector<Real>> Variations<Real>::slopes_of(const Touch<Real>& touch) {
+  using std::isfinite;
+  if (touch.motion != Motion::approaching) return std::nullopt;
+  Linearization<Real>& surface = regime_->linearized(touch.surface, run_.position);
+  const Real rate = surface.rate(0, rates_, 1);
+  if (!(rate < 0) || touch.rate == 0) return std::nullopt;
+  std::vector<Real> slopes = context_.bundle.time;
+  for (std::size_t j = 0; j < slopes.size(); ++j) slopes[j] -= surface.change(0, j) / rate;
+  if (!regime_->is_solved(touch.surface) && !regime_->is_a_mark(touch.surface) &&
+      regime_->depth(touch.surface, rate, run_.position) < near_graze)
+    near_grazes.try_emplace(regime_->surface(touch.surface).origin, context_.doubts.now);
+  return slopes;
+}
+
+template <class Real>
+void Variations<Real>::enter(const std::vector<Real>& slopes) {
+  instant_slopes_ = slopes;
+  shift(slopes, context_.bundle);
+  is_in_an_instant_ = true;
+  instant_ = run_.position.time.value();
+  note(log_.instants, slopes);
+}
+
+/// For a jump that no surface has led to at a finite speed, so that nothing says how it moves.
+template <class Real>
+void Variations<Real>::expect_an_instant() {
+  if (is_in_an_instant_ || !follows_) return;
+  context_.doubts.raise_all("a surface is reached with no speed, or where its formula ends");
+  enter(std::vector<Real>(instant_slopes_.size(), Real(0)));
+}
+
+template <class Real>
+void Variations<Real>::end_leg() {
+  if (!follows_) return;
+  const Position<Real>& position = run_.position;
+  const Real& now = position.time.value();
+  Doubts& doubts = context_.doubts;
+  doubts.now = static_cast<double>(now);
+  if (has_stepped_) regime_->flow().read(context_.bundle);
+  regime_->read_rates(position, rates_);
+  const bool is_new = !is_in_an_instant_ && !is_near_the_instant(now);
+  if (is_new && has_a_straight_slip() && now - instant_ > 10 * brief_share * time_scale_)
+    regime_->aim_slips(*system_, *grips_, position, true);
+  if (is_new && on_tangents) hand_over(position);
+
+  // Surfaces that bound forces come last, and so lead only if no other does.
+  const Touch<Real>* leader = nullptr;
+  bool is_stopped = false;
+  std::optional<std::vector<Real>> slopes;
+  for (const Touch<Real>& touch : flight_->surface_touches()) {
+    if (regime_->is_a_mark(touch.surface)) {
+      if (auto own = slopes_of(touch))
+        mark_slopes_[regime_->event_of(touch.surface).value()] = std::move(*own);
+    } else if (stops_a_leg(touch.motion)) {
+      is_stopped = true;
+      if (now == 0 && touch.motion == Motion::approaching) doubts.is_quiet = false;
+      if (is_new && leader == nullptr && (slopes = slopes_of(touch))) leader = &touch;
+    }
+  }
+  if (!is_stopped && !is_in_an_instant_) return;
+  if (!is_in_an_instant_ && (slopes || !is_new)) enter(slopes.value_or(instant_slopes_));
+  expect_an_instant();
+  for (const Touch<Real>& touch : flight_->surface_touches())
+    regime_->check(touch, position, &touch == leader);
+}
+
+/// Something happens now, at a time that moves by `slopes`.
+template <class Real>
+void Variations<Real>::meet(const std::vector<Real>& slopes, const std::string& subject) {
+  using std::abs;
+  if (!is_in_an_instant_ && !is_near_the_instant(run_.position.time.value())) return;
+  for (std::size_t j = 0; j < slopes.size(); ++j) {
+    if (abs(slopes[j] - instant_slopes_[j]) <= clear_share(context_.precision) * abs(slopes[j]))
+      continue;
+    context_.doubts.raise(
+        j, [&] { return subject + " comes in the same instant as something else happens"; });
+  }
+}
+
+template <class Real>
+void Variations<Real>::on_tick(std::size_t event, const Expression& first, const Expression& period,
+                               std::size_t count) {
+  if (!follows_) return;
+  std::vector<Real> slopes(instant_slopes_.size());
+  std::vector<Real> of_period(slopes.size());
+  read_slopes<Real>(first, context_.settings, slopes);
+  read_slopes<Real>(period, context_.settings, of_period);
+  for (std::size_t j = 0; j < slopes.size(); ++j) slopes[j] += of_period[j] * count;
+  const EventRule& rule = context_.model->events[event];
+  if (rule.is_a_mark()) {
+    mark_slopes_[event] = std::move(slopes);
+    return;
+  }
+  meet(slopes, "the event '" + rule.name + "'");
+  if (is_in_an_instant_) return;
+  enter(is_near_the_instant(run_.position.time.value()) ? std::vector(instant_slopes_) : slopes);
+}
+
+template <class Real>
+void Variations<Real>::on_due(std::size_t event) {
+  if (context_.model->events[event].is_a_mark() || !follows_) return;
+  expect_an_instant();
+  jumps_.check_condition(event, run_.position);
+}
+
+template <class Real>
+void Variations<Real>::on_event(std::size_t event) {
+  std::vector<Real> slopes = instant_slopes_;
+  if (!is_in_an_instant_) std::ranges::fill(slopes, std::numeric_limits<Real>::quiet_NaN());
+  if (const auto own = mark_slopes_.find(event); own != mark_slopes_.end()) slopes = own->second;
+  note(log_.events, slopes);
+  if (countdown && countdown->event == event) count_down(slopes);
+}
+
+template <class Real>
+void Variations<Real>::on_impact(const std::vector<Touch<Real>>& touches, const Jump& jump,
+                                 const Position<Real>& before) {
+  if (follows_) jumps_.strike(touches, jump, before, run_.position);
+  if (countdown && std::ranges::count(jump.contacts, countdown->contact) > 0)
+    count_down(instant_slopes_);
+}
+
+template <class Real>
+void Variations<Real>::count_down(const std::vector<Real>& slopes) {
+  if (countdown->left > 0 && --countdown->left == 0) countdown->slopes = slopes;
+}
+
+/// The last bounces are too close to be told apart, and too small for their order to matter.
+template <class Real>
+void Variations<Real>::on_limit() {
+  using std::sqrt;
+  if (!follows_) return;
+  const auto since = static_cast<double>(run_.position.time.value() -
+                                         sqrt(context_.precision.negligible()) * time_scale_);
+  context_.doubts.forget_since(std::max(since, std::numeric_limits<double>::min()));
+  std::erase_if(near_grazes, [&](const auto& entry) { return entry.second >= since; });
+  context_.doubts.is_quiet = true;
+}
+
+template <class Real>
+void Variations<Real>::note(std::vector<Moment>& moments, const std::vector<Real>& slopes) {
+  if (!keeps_log_) return;
+  moments.push_back({run_.position.time.value(), log_.slopes.size()});
+  log_.slopes.insert(log_.slopes.end(), slopes.begin(), slopes.end());
+}
+
+template <class Real>
+std::vector<Real> Variations<Real>::tangents_at(const std::vector<Real>& slopes) {
+  if (is_in_an_instant_) meet(slopes, "the end of the run");
+  Bundle<Real> bundle = context_.bundle;
+  shift(slopes, bundle);
+  return std::move(bundle.entries);
+}
+
+#define CAROM_INSTANTIATE(Real) template class Variations<Real>;
+CAROM_FOR_EACH_REAL(CAROM_INSTANTIATE)
+#undef CAROM_INSTANTIATE
+
+}  // namespace carom::reference

@@ -1,0 +1,123 @@
+#pragma once
+
+#include "lib/events/follower.hpp"
+#include "lib/run/located_run.hpp"
+#include "reference/derivatives/jump_tangents.hpp"
+
+namespace carom::reference {
+
+/// Carries tangents along a run of the reference, through its flows and its instants.
+///
+/// The idea: in flight the tangents are taken at a fixed time. In an *instant* they are taken at
+/// the time of that instant, which moves with the direction. The first thing that happens in it
+/// says how it moves, and the bundle gains the rates times that. Each jump is then a plain map,
+/// however many there are, and the rates after the last are taken off again.
+///
+/// All else that happens in the instant must move in the same way. In a direction in which it does
+/// not, the order of events changes, and there is a doubt whether a derivative exists.
+template <class Real>
+class Variations final : public Follower<Real> {
+ public:
+  /// `system` and `grips` are those of lasting contact, if there is any. All must outlive this.
+  Variations(const Model& model, VariedSettings settings, Engine engine,
+             const Precision<Real>& precision, LocatedRun<Real>& run, const SupportedSystem* system,
+             const Grips<Real>* grips);
+
+  /// For a run that has been started. The caller then fills the bundle. If `is_free`, directions
+  /// are put on what is closed or slides at the start, with no doubt.
+  Bundle<Real>& start(bool is_free = false);
+
+  /// The solver tells of these, and the run of the rest.
+  void on_step(const Segment<Real>& step);
+  void on_impact(const std::vector<Touch<Real>>& touches, const Jump& jump,
+                 const Position<Real>& before);
+  void on_reset(std::size_t event) {
+    if (follows_) jumps_.reset(event, run_.position);
+  }
+
+  /// The tangents at the present time, if that moves by `slopes`. Those of the shown states come
+  /// first.
+  std::vector<Real> tangents_at(const std::vector<Real>& slopes);
+  /// How the time of the last instant moves.
+  const std::vector<Real>& slopes_of_instant() const { return instant_slopes_; }
+
+  /// How the time of an instant has moved, or that of one of the model's events.
+  struct Moment {
+    Real elapsed;
+    std::size_t first_slope;  ///< In `slopes`.
+  };
+  struct Log {
+    std::vector<Moment> instants, events;
+    std::vector<Real> slopes;
+  };
+  /// Before each stretch.
+  void open_log(bool keeps_moments);
+  const Log& log() const { return log_; }
+
+  /// The stretch ends after so many more impacts on `contact`, or firings of `event`. `slopes` are
+  /// those of the time of the last.
+  struct Countdown {
+    std::optional<std::size_t> contact, event;
+    std::size_t left = 0;
+    std::vector<Real> slopes = {};
+  };
+  std::optional<Countdown> countdown;
+
+  /// As in ReturnMap.
+  std::function<void(const Real& elapsed, std::span<Real> tangents)> on_tangents;
+
+  Doubts& doubts() { return context_.doubts; }
+  /// Each surface that has nearly been grazed, and the elapsed time at which it first was.
+  std::map<std::string, double> near_grazes;
+
+ private:
+  bool begin_leg(const RegimeKey& key, const Flight<Real>& flight, const Leg<Real>& leg) override;
+  void end_leg() override;
+  void on_tick(std::size_t event, const Expression& first, const Expression& period,
+               std::size_t count) override;
+  void on_due(std::size_t event) override;
+  void on_event(std::size_t event) override;
+  void on_limit() override;
+
+  bool is_near_the_instant(const Real& time) const;
+  std::optional<std::vector<Real>> slopes_of(const Touch<Real>& touch);
+  void enter(const std::vector<Real>& slopes);
+  void expect_an_instant();
+  void meet(const std::vector<Real>& slopes, const std::string& subject);
+  void shift(const std::vector<Real>& slopes, Bundle<Real>& bundle) const;
+  void depart(const Segment<Real>& step);
+  void project(const Position<Real>& position);
+  void hand_over(const Position<Real>& position);
+  bool has_a_straight_slip() const;
+  void note_near_misses(const Segment<Real>& step);
+  void note(std::vector<Moment>& moments, const std::vector<Real>& slopes);
+  void count_down(const std::vector<Real>& slopes);
+
+  TangentContext<Real> context_;
+  LocatedRun<Real>& run_;
+  const SupportedSystem* system_;
+  const Grips<Real>* grips_;
+  JumpTangents<Real> jumps_;
+  std::vector<std::size_t> rows_;  // the states that have tangents
+  std::map<RegimeKey, RegimeTangents<Real>> regimes_;
+
+  // Of the leg.
+  RegimeTangents<Real>* regime_ = nullptr;
+  const Flight<Real>* flight_ = nullptr;
+  Position<Real> leg_start_;
+  Real leg_end_ = 0, time_scale_ = 0;
+  bool has_stepped_ = false;
+
+  // Of the last instant.
+  bool is_in_an_instant_ = false;
+  Real instant_ = 0;
+  std::vector<Real> instant_slopes_;
+  std::vector<Real> rates_;  // at the end of the last leg, or after the last instant
+  std::map<std::size_t, std::vector<Real>> mark_slopes_;  // of the marks that have come due
+
+  Log log_;
+  bool keeps_log_ = false;
+  bool follows_ = false;  // there are tangents, and they have been finite so far
+};
+
+}  // namespace carom::reference

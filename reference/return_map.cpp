@@ -1,0 +1,151 @@
+#include "reference/return_map.hpp"
+
+#include <fmt/format.h>
+
+#include "lib/base/error.hpp"
+#include "lib/model/scope.hpp"
+#include "reference/live_solver.hpp"
+
+namespace carom::reference {
+namespace {
+
+using Countdown = Variations<double>::Countdown;
+
+/// With a period, `model` lasting for one: its duration then follows the parameters as that does.
+Model for_section(const Model& model, const Section& section) {
+  if (section.period.empty() == section.name.empty()) {
+    throw InputError(fmt::format("give either {} or {}", option("period"), option("section")));
+  }
+  if (section.period.empty()) return model;
+  ModelDefinition definition = definition_of(model);
+  const Formula period = Scope(definition).read({section.period, option("period"), "the period"});
+  definition.end_time = period;
+  const Expression value = pruned(bound(definition, {}).end_time.value);
+  if (!value.is_constant())
+    throw InputError(period.origin, "must be a constant, but depends on the states or on t");
+  if (!(value.value() > 0) || !std::isfinite(value.value()))
+    throw InputError(period.origin, fmt::format("must be positive, but is {}", value.value()));
+  definition.end_time.value += definition.start_time.value;
+  return build_model(std::move(definition), model.source());
+}
+
+std::optional<Countdown> countdown_for(const Model& model, const std::string& name) {
+  if (name.empty()) return std::nullopt;
+  std::vector<std::string> names = model.contact_names();
+  const std::size_t contacts = names.size();
+  for (std::string& event : model.event_names()) names.push_back(std::move(event));
+  const auto place = static_cast<std::size_t>(std::ranges::find(names, name) - names.begin());
+  if (place == names.size()) {
+    throw InputError(place_of(model), fmt::format("has no contact, jump or event '{}'{}", name,
+                                                  suggestion(name, names)));
+  }
+  return place < contacts ? Countdown{.contact = place} : Countdown{.event = place - contacts};
+}
+
+}  // namespace
+
+class ReturnMap::Parts {
+ public:
+  Parts(const Model& model, const Section& section, const Directions& directions)
+      : solver(for_section(model, section), Engine::taylor, {}, directions.parameters,
+               directions.by_start ? model.size() : 0),
+        countdown(countdown_for(model, section.name)),
+        name_(section.name) {}
+
+  void start(const Inputs& inputs, const std::function<void(double, std::span<double>)>& hook) {
+    can_go_on_ = false;
+    solver.start(inputs);
+    solver.variations().on_tangents = hook;
+    origin_ = elapsed_ = 0;
+    periods_ = 0;
+    slopes = origin_slopes_ = solver.slopes_of(0);
+    can_go_on_ = true;
+  }
+
+  Solution advance(std::size_t returns) {
+    const Expression& duration = solver.live().model()->duration;
+    const auto count = static_cast<double>(returns);
+    if (!countdown) {
+      periods_ += count;
+      slopes = solver.slopes_of(duration);
+      for (std::size_t j = 0; j < slopes.size(); ++j)
+        slopes[j] = origin_slopes_[j] + periods_ * slopes[j];
+      return run_to(static_cast<double>(origin_ + periods_ * duration.value<Wide>()), {});
+    }
+    std::optional<Countdown> left = countdown;
+    left->left = returns;
+    Solution solution = run_to(elapsed_ + count * duration.value(), left);
+    const Countdown& after = solver.variations().countdown.value();
+    if (after.left == 0) {
+      slopes = after.slopes;
+    } else if (solution.completed()) {
+      can_go_on_ = false;
+      solution.end_with(Status::no_return,
+                        fmt::format("the run has not come back to '{}' by t = {:.9g}; a later "
+                                    "end_time gives it longer",
+                                    name_, solution.time));
+    }
+    return solution;
+  }
+
+  Solution advance_by(double duration) {
+    origin_ = elapsed_ + duration;
+    origin_slopes_ = slopes;
+    periods_ = 0;
+    return run_to(origin_, {});
+  }
+
+  LiveSolver<double> solver;
+  std::optional<Countdown> countdown;
+  std::vector<double> slopes;  // of the elapsed time at the end of the last stretch
+  RunSettings settings{.keep = Keep::final_state};
+
+ private:
+  Solution run_to(double end, std::optional<Countdown> left) {
+    if (!std::exchange(can_go_on_, false)) throw std::logic_error("there is no run to go on with");
+    solver.variations().countdown = std::move(left);
+    Solution solution = solver.run_to(end, settings);
+    can_go_on_ = solution.completed();
+    elapsed_ = solution.elapsed;
+    return solution;
+  }
+
+  std::string name_;
+  bool can_go_on_ = false;
+  double elapsed_ = 0;
+  double origin_ = 0,
+         periods_ = 0;  // periods count from the last stretch that was given a duration
+  std::vector<double> origin_slopes_;
+};
+
+ReturnMap::ReturnMap(const Model& model, const Section& section, const Directions& directions)
+    : parts_(std::make_unique<Parts>(model, section, directions)) {}
+ReturnMap::ReturnMap(ReturnMap&& other) noexcept = default;
+ReturnMap::~ReturnMap() = default;
+
+void ReturnMap::start(const Inputs& inputs) { parts_->start(inputs, on_tangents); }
+Solution ReturnMap::advance(std::size_t returns) { return parts_->advance(returns); }
+Solution ReturnMap::advance_by(double duration) { return parts_->advance_by(duration); }
+const Model& ReturnMap::model() const { return parts_->solver.live().model(); }
+RunSettings& ReturnMap::settings() { return parts_->settings; }
+
+std::optional<double> ReturnMap::period() const {
+  return parts_->countdown ? std::nullopt : std::optional(model().duration());
+}
+
+ReturnMap::Derivatives ReturnMap::derivatives() {
+  LiveSolver<double>& solver = parts_->solver;
+  Derivatives result{solver.variations().tangents_at(parts_->slopes), parts_->slopes};
+  result.state.resize(model().size() * result.elapsed.size());
+  for (std::size_t j = 0; j < result.elapsed.size() && result.doubt.empty(); ++j)
+    result.doubt = solver.doubt(j);
+  result.warnings = solver.graze_warnings();
+  return result;
+}
+
+void ReturnMap::forget_doubts() {
+  parts_->solver.variations().doubts().forget_since(0);
+  parts_->solver.variations().near_grazes.clear();
+}
+
+}  // namespace carom::reference
