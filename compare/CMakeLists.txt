@@ -31,6 +31,7 @@ add_library(carom_compare_output OBJECT
   paper/paper_output.cpp
   score/score_output.cpp
   simulate/contact_output.cpp
+  simulate/sensitivity_output.cpp
   simulate/simulation_output.cpp
   study/study_figures.cpp
   study/study_json.cpp

@@ -15,6 +15,7 @@ ExitCode simulate(const Arguments& arguments) {
       .tolerance = number(arguments.tol, "--tol"),
       .auxiliary = choice<timefreeze::Auxiliary>(arguments.auxiliary, "--auxiliary"),
       .estimate_error = !arguments.no_estimate};
+  options.sensitivity = sensitivity_of(arguments, model);
   if (arguments.max_impacts)
     options.run.max_impacts = parse_count(*arguments.max_impacts, "--max-impacts");
   if (arguments.max_steps) options.run.max_steps = parse_count(*arguments.max_steps, "--max-steps");
@@ -54,6 +55,8 @@ void declare_simulate(Interface& to) {
   to.option("--step", "NUMBER", typed.step, "The step of a method with equal steps");
   to.option("--tol", "NUMBER", typed.tol, "The relative error allowed in an adaptive step");
   to.option("--digits", "N", typed.digits, "Work to N digits, up to 100");
+  to.option("--sensitivity", "NAMES", typed.sensitivity,
+            "Differentiate by these parameters and initial values, or by all");
   to.take_auxiliary();
   to.take_backend();
   to.option("--max-impacts", "N", typed.max_impacts, "End after N impacts, or N events (2e6)");

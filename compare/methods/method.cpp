@@ -14,9 +14,15 @@ using timefreeze::Scheme;
 
 Method event_based(std::string name, std::string summary, Engine engine) {
   const auto translate = [engine](const MethodOptions& options) {
-    return reference::Options{engine, options.tolerance, options.estimate_error, options.run};
+    return reference::Options{.engine = engine,
+                              .tolerance = options.tolerance,
+                              .estimate_error = options.estimate_error,
+                              .run = options.run,
+                              .sensitivity = options.sensitivity};
   };
-  Abilities solver{.estimates_its_error = true, .has_native_code = engine == Engine::taylor};
+  Abilities solver{.estimates_its_error = true,
+                   .has_native_code = engine == Engine::taylor,
+                   .differentiates = true};
   solver.solve = [=](const Model& model, const MethodOptions& options) {
     return reference::solve(model, translate(options));
   };

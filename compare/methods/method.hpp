@@ -27,6 +27,7 @@ struct Abilities {
   std::function<std::vector<Solution>(const std::vector<Job>&)> solve_many;
   bool estimates_its_error = false;  ///< When asked to; the others are checked on the reference.
   bool has_native_code = false;
+  bool differentiates = false;
 
   Solution operator()(const Model& model, const MethodOptions& options) const {
     return solve(model, options);

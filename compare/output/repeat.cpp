@@ -50,6 +50,9 @@ std::optional<std::string> simulate_command(const Model& model, const Method& me
   if (method.stiffness == Stiffness::frozen) {
     words.insert(words.end(), {"--auxiliary", word_for(options.auxiliary)});
   }
+  if (!options.sensitivity.empty())
+    words.insert(words.end(),
+                 {"--sensitivity", fmt::format("{}", fmt::join(options.sensitivity, ","))});
   const RunSettings usual;
   if (options.run.max_impacts != usual.max_impacts) add("--max-impacts", &options.run.max_impacts);
   if (options.run.max_steps != usual.max_steps) add("--max-steps", &options.run.max_steps);

@@ -153,6 +153,13 @@ Simulation simulate(const Model& model, const Method& method, const MethodOption
   if (options.tolerance) require_positive(*options.tolerance, option("tolerance"));
   if (digits) require_digits(*digits);
   if (const auto reason = obstacle_for(method, model)) throw InputError(*reason);
+  if (!options.sensitivity.empty() && abilities_of(method).solve &&
+      !abilities_of(method).differentiates) {
+    throw InputError(
+        fmt::format("{}: only the event-based methods have exact derivatives, and {} is not one; a "
+                    "study measures its own",
+                    option("sensitivity"), method.name));
+  }
 
   std::optional<Solution> truth;
   if (options.estimate_error && !abilities_of(method).estimates_its_error) {

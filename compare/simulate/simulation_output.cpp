@@ -5,6 +5,8 @@
 #include "compare/output/output_folder.hpp"
 #include "compare/output/path_figures.hpp"
 #include "compare/simulate/contact_output.hpp"
+#include "compare/simulate/digits.hpp"
+#include "compare/simulate/sensitivity_output.hpp"
 #include "lib/model/held_states.hpp"
 
 namespace carom::compare {
@@ -21,15 +23,6 @@ void add_numbers(const Simulation& simulation, const Source& source, Json& json)
   json["state"] = by_name(model.state_names(), source.state);
   json["impact_count"] = solution.impact_count;
   json["impacts"] = impacts_json(model, solution, source);
-}
-
-Cell cell_of(double value) { return Cell::exact(value); }
-Cell cell_of(const std::string& digits) { return Cell::number(digits); }
-
-/// Calls `use` with whichever of the two forms has all the digits.
-template <class Use>
-auto with_digits(const Simulation& simulation, Use use) {
-  return simulation.result.digits > 0 ? use(simulation.result) : use(simulation.solution());
 }
 
 /// The first `most` states.
@@ -133,6 +126,7 @@ Report simulation_report(const Simulation& simulation) {
   report.add(Report::Heading{"Final state"});
   report.add(state_table(simulation, most_rows));
   if (!solution.forces.empty()) report.add(force_table(simulation, most_rows));
+  add_sensitivities(simulation, report);
   if (model->events.empty() || !model->contacts.empty())
     report.add(Report::Folded{"Impacts", impact_table(simulation, most_rows / 2)});
   if (model.has_lasting_contact() || !model->events.empty()) {
@@ -180,6 +174,7 @@ std::string simulation_json(const Simulation& simulation) {
     json["mode"] = solution.mode.empty() ? Json() : Json(solution.mode);
     json["event_count"] = solution.event_count;
   }
+  add_sensitivities_json(simulation, json);
   json["events"] = Json::array();
   json["forces"] = forces_json(simulation);
   // No string has a line break in it, so this is the key of the outermost object.
@@ -207,7 +202,7 @@ std::string simulation_summary(const Simulation& simulation) {
     text += '\n' + to_text(force_table(simulation, most_states));
   if (simulation.solution().status == Status::stopped)
     text += '\n' + stop_sentence(simulation.solution()) + '\n';
-  return text;
+  return text + sensitivity_summary(simulation);
 }
 
 std::vector<std::string> save_simulation(const Simulation& simulation,
