@@ -33,6 +33,7 @@ struct Arguments {
   Text k, step, tol, digits, max_impacts, max_steps, seed;
   std::string auxiliary = "auto", backend = "auto";
   bool final_only = false, no_estimate = false;
+  Lists plot;
 
   Lists methods, ks, budgets, tols, sweeps;
   std::string norm = "2", stop = "clock";

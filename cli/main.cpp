@@ -27,6 +27,7 @@ void name_options_by_their_flags() {
                   {"nearby", "--nearby"},
                   {"override", "--set"},
                   {"period", "--period"},
+                  {"plot", "--plot"},
                   {"repeats", "--repeats"},
                   {"section", "--section"},
                   {"sensitivity", "--sensitivity"},

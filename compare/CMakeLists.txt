@@ -20,7 +20,9 @@ add_library(carom_compare_output OBJECT
   output/json.cpp
   output/latex.cpp
   output/output_folder.cpp
+  output/page_layout.cpp
   output/path_figures.cpp
+  output/phase_portrait.cpp
   output/plot_layout.cpp
   output/repeat.cpp
   output/report.cpp

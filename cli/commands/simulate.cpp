@@ -1,10 +1,30 @@
 #include "carom/simulate.hpp"
 
+#include <algorithm>
+
 #include "cli/commands.hpp"
 #include "cli/lists.hpp"
 
 namespace carom::cli {
 namespace {
+
+/// Checked here, so that a slip of the pen costs no run.
+std::vector<std::string> plotted_states(const Arguments& arguments, const Model& model) {
+  std::vector<std::string> names;
+  for (const std::string& list : arguments.plot) {
+    for (const std::string& name : parse_list(list, "--plot")) {
+      if (std::ranges::count(model.state_names(), name) == 0) {
+        throw InputError("--plot",
+                         fmt::format("'{}' is not one of the states {:.200}", name,
+                                     fmt::format("{}", fmt::join(model.state_names(), ", "))));
+      }
+      names.push_back(name);
+    }
+  }
+  if (!names.empty() && (!arguments.out || arguments.final_only))
+    warn({"--plot has no effect without --out, or with --final-only"});
+  return names;
+}
 
 ExitCode simulate(const Arguments& arguments) {
   const Model model = model_of(arguments);
@@ -20,6 +40,7 @@ ExitCode simulate(const Arguments& arguments) {
     options.run.max_impacts = parse_count(*arguments.max_impacts, "--max-impacts");
   if (arguments.max_steps) options.run.max_steps = parse_count(*arguments.max_steps, "--max-steps");
   const auto digits = small_count(arguments.digits, "--digits");
+  const auto plot = plotted_states(arguments, model);
   const auto folder = folder_of(arguments);
   options.run.backend = choice<Backend>(arguments.backend, "--backend");
   if (folder) options.run.keep = Keep::trajectory;
@@ -28,7 +49,8 @@ ExitCode simulate(const Arguments& arguments) {
   Progress progress;
   options.run.progress = [&](double share) { progress.show(share, method.name); };
   options.run.should_stop = GentleStop::is_asked_for;
-  const auto simulation = gently([&] { return compare::simulate(model, method, options, digits); });
+  auto simulation = gently([&] { return compare::simulate(model, method, options, digits); });
+  simulation.plot = plot;
   const Solution& solution = simulation.solution();
   progress.clear();
   print(arguments.json ? simulation_json(simulation) : simulation_summary(simulation));
@@ -61,6 +83,7 @@ void declare_simulate(Interface& to) {
   to.take_backend();
   to.option("--max-impacts", "N", typed.max_impacts, "End after N impacts, or N events (2e6)");
   to.option("--max-steps", "N", typed.max_steps, "End after N steps (1e8)");
+  to.option("--plot", "NAMES", typed.plot, "The states to draw; by default all");
   to.flag("--final-only", typed.final_only, "Keep no impacts or events, only the final state");
   to.flag("--no-estimate", typed.no_estimate, "Skip the reference solve that estimates the error");
 }

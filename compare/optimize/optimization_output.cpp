@@ -4,7 +4,7 @@
 
 #include "compare/output/json.hpp"
 #include "compare/output/output_folder.hpp"
-#include "compare/output/path_figures.hpp"
+#include "compare/output/phase_portrait.hpp"
 
 namespace carom::compare {
 namespace {
@@ -46,26 +46,25 @@ Table result_table(const Optimization& optimization) {
   return table;
 }
 
-Figure controls_figure(const Optimization& optimization) {
-  constexpr std::size_t most_lines = 6;
+std::vector<Figure> control_figures(const Optimization& optimization) {
   const std::vector<std::string>& names = optimization.control_names;
   const std::vector<ControlInterval>& controls = optimization.controls;
-  Panel panel;
-  panel.x.label = "physical time t";
-  panel.y.label = "control";
-  for (std::size_t j = 0; j < std::min(names.size(), most_lines); ++j) {
-    Line& line = panel.lines.emplace_back(Line{names[j], Stroke::line, j});
-    for (std::size_t i = 0; i < controls.size(); ++i) {
-      const double end =
-          i + 1 < controls.size() ? controls[i + 1].time : optimization.end_time.value();
-      for (const double time : {controls[i].time, end})
-        line.points.push_back({time, controls[i].values[j]});
+  const auto fill = [&](std::size_t first, std::size_t last, Figure& figure) {
+    for (std::size_t j = first; j < last; ++j) {
+      Line line;
+      for (std::size_t i = 0; i < controls.size(); ++i) {
+        const double end =
+            i + 1 < controls.size() ? controls[i + 1].time : optimization.end_time.value();
+        for (const double time : {controls[i].time, end})
+          line.points.push_back({time, controls[i].values[j]});
+      }
+      figure.panels.push_back({.x = {"physical time t"}, .y = {names[j]}, .lines = {line}});
     }
-  }
-  return {"controls",
-          "The controls",
-          "A control that the cost does not depend on takes one of many optimal courses.",
-          {panel}};
+  };
+  return figures_in_parts(
+      {"controls", "The controls",
+       "A control that the cost does not depend on takes one of many optimal courses. "},
+      names.size(), strips_per_figure, "control", fill);
 }
 
 Figure homotopy_figure(const Optimization& optimization) {
@@ -98,8 +97,9 @@ Report optimization_report(const Optimization& optimization) {
   report.add(result_table(optimization));
   if (Figure path = optimal_path_figure(optimization); !path.panels.empty())
     report.add(std::move(path));
-  report.add(trajectory_figure(optimization.model, optimization.solution));
-  report.add(controls_figure(optimization));
+  const Model& model = optimization.model;
+  report.add_all(solution_figures(model, optimization.solution, states_named(model)));
+  report.add_all(control_figures(optimization));
   report.add(homotopy_figure(optimization));
   report.add_how_to_repeat(optimization.repeat, optimization.model.source().text);
   return report;
@@ -112,6 +112,8 @@ Figure optimal_path_figure(const Optimization& optimization) {
   const Solution& solution = optimization.solution;
   Figure figure{"path", "The path", "The reference's solution under the controls."};
   if (model->position_count < 2) return figure;
+  if (model->position_count > 3)
+    figure.caption += fmt::format(" These are the first 3 of {} positions.", model->position_count);
   Panel& panel = figure.panels.emplace_back();
   panel.x.label = model.state_names()[0];
   panel.y.label = model.state_names()[1];

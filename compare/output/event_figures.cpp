@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "compare/measure/firings.hpp"
-#include "compare/output/plot_layout.hpp"
 
 namespace carom::compare {
 namespace {
@@ -71,17 +70,10 @@ std::string shade_modes(const Model& model, const Solution& solution, double off
                              : "The strip along the top shows the mode. ";
 }
 
-std::string mark_events(const Model& model, const Solution& solution, double offset, Panel& panel) {
-  constexpr double row_height = 0.05;  // of the range of the lines
+/// A row of marks for each event, and in `rules` the times of them all if they are few.
+Panel ruler_of_events(const Model& model, const Solution& solution, double offset) {
+  Panel panel{.y = {"events"}, .is_ruler = true};
   const std::vector<Impact> firings = firings_of(model, solution);
-  AxisRange range;
-  for (const Line& line : panel.lines) {
-    for (const PlotPoint& point : line.points) {
-      if (is_drawable(panel, point)) range.include(point.y);
-    }
-  }
-  if (firings.empty() || range.low > range.high) return "";
-  range.add_margins(false, row_height / 2);
   std::vector<double> counts(model->events.size(), 0);
   for (const Impact& firing : firings) ++counts[firing.contacts.front()];
   const std::vector<std::size_t> places = places_by_weight(counts, most_named_events);
@@ -99,20 +91,30 @@ std::string mark_events(const Model& model, const Solution& solution, double off
       row->second.points.push_back({time});
     if (firings.size() <= most_rules) panel.rules.push_back(time);
   }
-  double height = range.low;
   for (auto& [place, line] : rows) {
-    height -= row_height * (range.high - range.low);
-    for (PlotPoint& point : line.points) point.y = height;
+    for (PlotPoint& point : line.points) point.y = static_cast<double>(panel.lines.size() + 1);
     panel.lines.push_back(std::move(line));
   }
-  return "The rows of marks below the lines are the events; their height means nothing. ";
+  return panel;
 }
 
 }  // namespace
 
-std::string show_events(const Model& model, const Solution& solution, double offset, Panel& panel) {
-  const std::string modes = model->modes.empty() ? "" : shade_modes(model, solution, offset, panel);
-  return modes + mark_events(model, solution, offset, panel);
+std::string show_events(const Model& model, const Solution& solution, double offset,
+                        std::vector<Panel>& panels) {
+  Panel& first = panels.front();
+  const std::string modes = model->modes.empty() ? "" : shade_modes(model, solution, offset, first);
+  Panel ruler = ruler_of_events(model, solution, offset);
+  ruler.x = first.x;
+  std::vector<Shade> unnamed = first.shades;
+  for (Shade& shade : unnamed) shade.label.clear();
+  for (Panel& panel : panels) {
+    panel.rules = ruler.rules;
+    if (&panel != &first) panel.shades = unnamed;
+  }
+  if (ruler.lines.empty()) return modes;
+  panels.push_back(std::move(ruler));
+  return modes + "Each event has a row of marks below the states. ";
 }
 
 }  // namespace carom::compare

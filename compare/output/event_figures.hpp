@@ -5,9 +5,10 @@
 
 namespace carom::compare {
 
-/// Shades the modes in a panel of states against the elapsed time plus `offset`, and marks the
-/// model's events below its lines. Returns the sentences that a caption needs for them. What it
-/// adds is bounded by the panel's pixels, however many events and modes there are.
-std::string show_events(const Model& model, const Solution& solution, double offset, Panel& panel);
+/// Shades the modes in a stack of states against the elapsed time plus `offset`, and adds a panel
+/// that marks the model's events. Returns the sentences that a caption needs for them. What it adds
+/// is bounded by the pixels, however many events and modes there are.
+std::string show_events(const Model& model, const Solution& solution, double offset,
+                        std::vector<Panel>& panels);
 
 }  // namespace carom::compare

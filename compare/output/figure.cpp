@@ -7,7 +7,7 @@
 #include <cctype>
 #include <cmath>
 
-#include "compare/output/plot_layout.hpp"
+#include "compare/output/page_layout.hpp"
 #include "compare/output/table.hpp"
 
 namespace carom::compare {
@@ -56,8 +56,7 @@ std::string inert(const std::string& text) {
 
 /// Each mark with its own place and label. Left to count them, gnuplot 5.4 may start between two
 /// decades, and still write a power of ten there.
-std::string decade_marks(const AxisRange& range) {
-  constexpr double most_labels = 9;
+std::string decade_marks(const AxisRange& range, double most_labels = 9) {
   const long stride = std::lround(std::ceil(range.decades() / most_labels));
   std::vector<std::string> marks;
   const long last = std::lround(std::ceil(std::log10(range.high)));
@@ -73,11 +72,17 @@ std::string decade_marks(const AxisRange& range) {
 class PanelWriter {
  public:
   /// `blocks` gets the data, which `script` refers to by their places in it.
-  PanelWriter(const Panel& panel, std::string& script, std::vector<std::string>& blocks)
-      : panel_(panel), script_(script), blocks_(blocks) {
-    for (const Line& line : panel.lines) {
+  PanelWriter(const PlacedPanel& place, double page_height, std::string& script,
+              std::vector<std::string>& blocks)
+      : place_(place),
+        panel_(place.panel),
+        page_height_(page_height),
+        script_(script),
+        blocks_(blocks),
+        x_(place.x) {
+    for (const Line& line : panel_.lines) {
       for (const PlotPoint& point : line.points) {
-        if (!is_drawable(panel, point)) continue;
+        if (!is_drawable(panel_, point)) continue;
         x_.include(point.x);
         y_.include(point.y);
       }
@@ -100,8 +105,14 @@ class PanelWriter {
       say("set zlabel {} noenhanced\nset view 62,28\nset xyplane 0\nset key at screen 0.5,0.98 top "
           "center",
           inert(panel_.z->label));
-    } else {
+    } else if (!place_.is_frame) {
       say("set lmargin 10\nset rmargin 3");
+    }
+    if (place_.is_frame) {
+      set_frame();
+    } else {
+      say("set size 1,{}\nset origin 0,{}", place_.height / page_height_,
+          height_of(place_.top + place_.height));
     }
     draw_bands(panel_.bands, band_colour);
     draw_bands(panel_.inner_bands, inner_band_colour);
@@ -124,9 +135,50 @@ class PanelWriter {
 
   void set_axis(char name, const Axis& axis, AxisRange& range) {
     say("set {}label {} noenhanced", name, inert(axis.label));
-    range.add_margins(axis.logarithmic, 0.04);
+    constexpr double margin = 0.04, margin_of_strip = 0.07;
+    range.add_margins(axis.logarithmic, place_.is_frame && name == 'y' ? margin_of_strip : margin);
     if (axis.logarithmic) say("set logscale {0}\nset {0}tics ({1})", name, decade_marks(range));
     say("set {}range [{}:{}]", name, range.low, range.high);
+  }
+
+  /// From pixels below the top to gnuplot's share of the screen.
+  double height_of(double depth) const { return std::max(0.0, 1 - depth / page_height_); }
+
+  /// gnuplot would give each panel its own margins, and a low one more marks than fit.
+  void set_frame() {
+    constexpr double pixels_per_x_mark = 56, pixels_per_y_mark = 24, least_intervals = 5;
+    constexpr double y_label_distance = 76;  // from the frame
+    const double bottom = place_.top + place_.height;
+    say("set lmargin at screen {}\nset rmargin at screen {}", place_.left / figure_width,
+        (place_.left + place_.width) / figure_width);
+    say("set tmargin at screen {}\nset bmargin at screen {}", height_of(place_.top),
+        height_of(bottom));
+    if (place_.legend_rows == 0) {
+      say("unset key");
+    } else {
+      say("set key at screen 0.53,{} center bottom vertical maxrows {} samplen 2",
+          height_of(place_.top - 3), place_.legend_rows);
+    }
+    const double x_intervals = std::max(least_intervals, place_.width / pixels_per_x_mark);
+    if (panel_.x.logarithmic) {
+      say("set xtics ({})", decade_marks(x_, x_intervals));
+    } else {
+      say("set xtics {}", round_step(x_, x_intervals));
+    }
+    if (!place_.has_x_labels) say("unset xlabel\nset format x ''");
+    say("unset ylabel\nset label {} at screen {},graph 0.5 center rotate by {} noenhanced",
+        inert(panel_.y.label),
+        (place_.left - y_label_distance / (panel_.is_ruler ? 2 : 1)) / figure_width,
+        panel_.is_ruler ? 0 : 90);
+    const double intervals =
+        std::clamp(place_.height / pixels_per_y_mark, least_intervals, 2 * least_intervals);
+    if (panel_.is_ruler) {
+      say("unset ytics\nset yrange [{}:0]", panel_.lines.size() + 1);
+    } else if (panel_.y.logarithmic) {
+      say("set ytics ({})", decade_marks(y_, intervals - 1));
+    } else {
+      say("set ytics {}", round_step(y_, intervals));
+    }
   }
 
   void draw_bands(const std::vector<std::pair<double, double>>& bands, const char* colour,
@@ -164,6 +216,12 @@ class PanelWriter {
       case Stroke::thin_dashes: return "with lines lc rgb '#333333' dt (5,4) lw 1";
       case Stroke::dots: return fmt::format("with points pt 7 ps 0.35 lc rgb '#80{}'", look.colour);
       case Stroke::rings: return "with points pt 6 ps 1.25 lw 1 lc rgb '#000000'";
+      case Stroke::dashes:
+        return fmt::format("with lines lc rgb '#{}' dt (4,4) lw 1.2", look.colour);
+      case Stroke::open_dots:
+        return fmt::format("with points pt 6 ps 0.55 lw 1 lc rgb '#{}'", look.colour);
+      case Stroke::full_dots:
+        return fmt::format("with points pt 7 ps 0.55 lc rgb '#{}'", look.colour);
       case Stroke::flags:
         return fmt::format("with points pt {} ps 0.7 lc rgb '#222222'",
                            flag_marks.at(line.look % flag_marks.size()));
@@ -201,21 +259,13 @@ class PanelWriter {
     say("{} {}", panel_.z ? "splot" : "plot", fmt::join(parts, ", \\\n  "));
   }
 
+  const PlacedPanel& place_;
   const Panel& panel_;
+  double page_height_;
   std::string& script_;
   std::vector<std::string>& blocks_;
   AxisRange x_, y_;
 };
-
-/// The pixels that the names of many modes and events need, above a panel of the usual height.
-double room_for_legend(const Panel& panel) {
-  constexpr double entries_that_fit = 8, pixels_per_entry = 11;  // in two columns
-  if (std::ranges::count(panel.lines, Stroke::flags, &Line::stroke) == 0) return 0;
-  const auto shades =
-      std::ranges::count_if(panel.shades, [](const Shade& shade) { return !shade.bands.empty(); });
-  const double entries = static_cast<double>(panel.lines.size()) + static_cast<double>(shades);
-  return pixels_per_entry * std::max(0.0, entries - entries_that_fit);
-}
 
 }  // namespace
 
@@ -224,34 +274,19 @@ bool Figure::has_points() const {
 }
 
 std::string gnuplot_script(const Figure& figure, ImageFormat format) {
-  std::vector<const Panel*> panels;
-  for (const Panel& panel : figure.panels) {
-    if (is_drawable(panel)) panels.push_back(&panel);
-  }
-  constexpr double width = 680;  // pixels; the PDF is as wide as the text of a page, at 100 dpi
-  const bool is_spatial = !panels.empty() && panels[0]->z;
-  double legend = 0;
-  for (const Panel* panel : panels) legend = std::max(legend, room_for_legend(*panel));
-  const double height = is_spatial ? 560 : 60 + (380 + legend) * static_cast<double>(panels.size());
+  const Page page = lay_out(figure);
   std::string script = "set encoding utf8\n";
   script += format == ImageFormat::svg
                 ? fmt::format(
                       "set terminal svg size {},{} dynamic font 'DejaVu Sans,13' "
                       "background rgb 'white'\n",
-                      width, height)
+                      figure_width, page.height)
                 : fmt::format("set terminal pdfcairo size {}in,{}in font 'DejaVu Sans,12.5'\n",
-                              width / 100, height / 100);
+                              figure_width / 100, page.height / 100);
   std::string plots;
   std::vector<std::string> blocks;
-  const double share = 1 / static_cast<double>(panels.size());
-  for (std::size_t i = 0; i < panels.size(); ++i) {
-    std::string commands;
-    PanelWriter(*panels[i], commands, blocks).write();
-    commands.insert(commands.find('\n') + 1,
-                    fmt::format("set size 1,{}\nset origin 0,{}\n", share,
-                                share * static_cast<double>(panels.size() - 1 - i)));
-    plots += commands;
-  }
+  for (const PlacedPanel& place : page.panels)
+    PanelWriter(place, page.height, plots, blocks).write();
   // Named blocks before the multiplot, since gnuplot 6 reads no inline data within one.
   for (std::size_t i = 0; i < blocks.size(); ++i)
     script += fmt::format("$data{} << END\n{}END\n", i, blocks[i]);

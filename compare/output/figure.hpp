@@ -13,10 +13,13 @@ enum class Stroke {
   marked_line,
   marks,
   thin_dashes,
-  dots,   ///< Small and faint, for the single runs under an envelope.
-  rings,  ///< Large and open, to be seen over other marks.
-  bars,   ///< A marked line with a horizontal bar from `low` to `high` at each point.
-  flags,  ///< Dark marks that belong to no line, whose shape alone follows `look`.
+  dots,       ///< Small and faint, for the single runs under an envelope.
+  rings,      ///< Large and open, to be seen over other marks.
+  bars,       ///< A marked line with a horizontal bar from `low` to `high` at each point.
+  flags,      ///< Dark marks that belong to no line, whose shape alone follows `look`.
+  dashes,     ///< Thin, in the colour of `look`.
+  open_dots,  ///< Small circles in the colour of `look`.
+  full_dots,
 };
 
 /// In place of a coordinate, it breaks a line.
@@ -61,13 +64,24 @@ struct Panel {
   std::optional<double> floor;  ///< The reference's own error; drawn if the lines come near it.
   std::vector<Shade> shades;    ///< If there are `bands` too, these fill only a strip at the top.
   std::vector<double> rules;    ///< Values of x that get a faint line.
+  /// In a stack: y only counts rows of marks from 1, so the panel is low and has no scale.
+  bool is_ruler = false;
 };
 
-/// Panels, one above the other. All of its text is shown as it is, never interpreted.
+enum class Arrangement {
+  column,  ///< One above the other, each with its own axes.
+  stack,   ///< Low strips. Neighbours whose x axes have the same label share that axis.
+  grid,    ///< Two in a row.
+};
+
+/// All of its text is shown as it is, never interpreted.
 struct Figure {
   std::string name;  ///< The stem of its files.
   std::string title, caption;
   std::vector<Panel> panels;
+  Arrangement arrangement = Arrangement::column;
+  /// The figures that another run may write beside this one. Those that this run lacks are removed.
+  std::vector<std::string> companions = {};
 
   bool has_points() const;
 };

@@ -98,10 +98,13 @@ std::vector<std::string> OutputFolder::save(const Report& report) const {
   std::map<std::string, std::string> drawn, images;
   std::vector<std::string> problems, figure_files;
   for (const Report::Block& block : report.blocks) {
-    const auto* figure = std::get_if<Figure>(&block);
+    const auto* finding = std::get_if<Report::Finding>(&block);
+    const auto* figure = finding != nullptr ? &finding->figure : std::get_if<Figure>(&block);
     if (figure == nullptr) continue;
-    for (const char* extension : {".gp", ".svg", ".pdf"})
+    for (const char* extension : {".gp", ".svg", ".pdf"}) {
       figure_files.push_back(figure->name + extension);
+      for (const std::string& name : figure->companions) figure_files.push_back(name + extension);
+    }
     const auto problem = figure->has_points() ? draw(*figure, drawn) : std::nullopt;
     if (problem && (problems.empty() || problems.back() != *problem)) problems.push_back(*problem);
     if (const auto svg = drawn.find(figure->name + ".svg"); svg != drawn.end())

@@ -2,18 +2,19 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "compare/measure/stretches.hpp"
 #include "compare/output/event_figures.hpp"
 #include "compare/output/table.hpp"
+#include "lib/base/error.hpp"
 
 namespace carom::compare {
 namespace {
 
 constexpr std::size_t points_per_line = 1200;  // two for each pixel
-constexpr std::size_t most_lines = 6;
-constexpr std::size_t most_bands = 600;  // more are thinner than a pixel
-
-constexpr std::size_t most_force_panels = 3;
+constexpr std::size_t most_bands = 600;        // more are thinner than a pixel
+constexpr std::size_t most_parts = 6;          // of a figure; nobody reads more
 
 std::vector<Sample> samples_to_draw(const Trajectory<double>& path) {
   std::vector<Sample> samples = samples_of(path, points_per_line);
@@ -25,14 +26,18 @@ std::vector<Sample> samples_to_draw(const Trajectory<double>& path) {
   return samples;
 }
 
-Panel states_panel(const Model& model, const Trajectory<double>& path, const char* label,
-                   double offset) {
-  Panel panel{.x = {label}, .y = {"state"}};
-  const std::vector<Sample> samples = samples_to_draw(path);
-  for (const std::size_t i : shown_states(model)) {
-    panel.lines.push_back(line_of(samples, i, model.state_names()[i], panel.lines.size(), offset));
+/// A copy of `blank` for each state. Only the first names the shading.
+std::vector<Panel> state_panels(const Model& model, const std::vector<Sample>& samples,
+                                std::span<const std::size_t> states, Panel blank, double offset) {
+  std::vector<Panel> panels;
+  panels.reserve(states.size());
+  for (const std::size_t state : states) {
+    Panel& panel = panels.emplace_back(blank);
+    panel.y.label = model.state_names()[state];
+    panel.lines = {line_of(samples, state, "", 0, offset)};
+    blank.band_label = blank.inner_band_label = "";
   }
-  return panel;
+  return panels;
 }
 
 /// Their union. Those that are less than a pixel apart are joined, which also bounds their number.
@@ -70,38 +75,49 @@ void shade_contacts(const ContactStretches& stretches, double duration, double o
   panel.inner_band_label = "stuck";
 }
 
-/// Shades the last panel, and adds one with the forces of each of the first contacts that close.
-void add_contacts(const Model& model, const Solution& solution, double offset, Figure& figure) {
-  const std::vector<ContactStretches> stretches = stretches_of(model, solution);
+/// Shades where any contact is closed, and returns what a caption says of that.
+std::string shade_any_contact(const std::vector<ContactStretches>& stretches, double duration,
+                              double offset, Panel& panel) {
   ContactStretches any;
   for (const auto& [closed, stuck] : stretches) {
     any.closed.insert(any.closed.end(), closed.begin(), closed.end());
     any.stuck.insert(any.stuck.end(), stuck.begin(), stuck.end());
   }
-  if (any.closed.empty()) return;
-  shade_contacts(any, solution.elapsed, offset, figure.panels.back());
-  figure.caption += "The states in physical time are shaded where a contact is closed";
-  figure.caption += any.stuck.empty() ? ". " : ", and darker where one is stuck. ";
-  if (solution.force_path.empty()) return;
+  if (any.closed.empty()) return "";
+  shade_contacts(any, duration, offset, panel);
+  return fmt::format("The states in physical time are shaded where a contact is closed{}. ",
+                     any.stuck.empty() ? "" : ", and darker where one is stuck");
+}
 
+/// A panel for each contact that closes.
+std::vector<Figure> force_figures(const Model& model, const Solution& solution,
+                                  const std::vector<ContactStretches>& stretches, const Axis& time,
+                                  double offset) {
+  std::vector<std::pair<std::size_t, std::size_t>> closing;  // each with its first column
+  for (std::size_t i = 0, column = 0; i < stretches.size() && !solution.force_path.empty(); ++i) {
+    if (!stretches[i].closed.empty()) closing.emplace_back(i, column);
+    column += 1 + model->contacts[i].tangents.size();
+  }
+  if (closing.empty()) return {};
   const std::vector<Sample> samples = samples_to_draw(solution.force_path);
-  const Axis time = figure.panels.back().x;
-  std::size_t closing = 0;
-  for (std::size_t i = 0, column = 0; i < stretches.size(); ++i) {
-    const Contact& contact = model->contacts[i];
-    const std::size_t first = std::exchange(column, column + 1 + contact.tangents.size());
-    if (stretches[i].closed.empty() || ++closing > most_force_panels) continue;
-    Panel& panel = figure.panels.emplace_back(Panel{time, {"force at " + contact.name}});
-    for (std::size_t part = 0; part <= contact.tangents.size(); ++part)
-      panel.lines.push_back(
-          line_of(samples, first + part, force_name(contact, part), part, offset));
-    shade_contacts(stretches[i], solution.elapsed, offset, panel);
-  }
-  figure.caption += "Each panel of forces has the shading of its own contact, and no impulses. ";
-  if (closing > most_force_panels) {
-    figure.caption += fmt::format("The forces of {} of the {} contacts that close are shown. ",
-                                  most_force_panels, closing);
-  }
+  const auto fill = [&](std::size_t begin, std::size_t end, Figure& figure) {
+    for (const auto& [i, column] : std::span(closing).subspan(begin, end - begin)) {
+      const Contact& contact = model->contacts[i];
+      Panel& panel = figure.panels.emplace_back(Panel{time, {contact.name}});
+      for (std::size_t part = 0; part <= contact.tangents.size(); ++part)
+        panel.lines.push_back(
+            line_of(samples, column + part, force_name(contact, part), part, offset));
+      shade_contacts(stretches[i], solution.elapsed, offset, panel);
+    }
+  };
+  return figures_in_parts(
+      {"forces", "The contact forces",
+       "A panel for each contact that closes, with its own shading. Impulses are not drawn. "},
+      closing.size(), strips_per_figure, "contact", fill);
+}
+
+std::string part_name(const std::string& name, std::size_t part) {
+  return part == 1 ? name : fmt::format("{}-part-{}", name, part);
 }
 
 }  // namespace
@@ -154,16 +170,20 @@ Line line_of(const std::vector<Sample>& samples, std::size_t column, std::string
   return line;
 }
 
-std::vector<std::size_t> shown_states(const Model& model) {
-  const std::size_t groups = model->is_mechanical() ? 2 : 1;
-  const std::size_t group_size = model.size() / groups;
-  std::vector<std::size_t> shown;
-  for (std::size_t group = 0; group < groups; ++group) {
-    for (std::size_t i = 0; i < std::min(group_size, most_lines / groups); ++i) {
-      shown.push_back(group * group_size + i);
+StateList states_named(const Model& model, const std::vector<std::string>& names) {
+  const std::vector<std::string>& known = model.state_names();
+  StateList states;
+  for (std::size_t i = 0; names.empty() && i < known.size(); ++i)
+    states.push_back(model->is_mechanical() ? i / 2 + i % 2 * model->position_count : i);
+  for (const std::string& name : names) {
+    const auto state = static_cast<std::size_t>(std::ranges::find(known, name) - known.begin());
+    if (state == known.size()) {
+      throw InputError(
+          fmt::format("{}: '{}' is not a state{}", option("plot"), name, suggestion(name, known)));
     }
+    if (std::ranges::count(states, state) == 0) states.push_back(state);
   }
-  return shown;
+  return states;
 }
 
 void shade_frozen_phases(const Solution& solution, Panel& panel) {
@@ -174,30 +194,75 @@ void shade_frozen_phases(const Solution& solution, Panel& panel) {
   for (const auto& [begin, end] : phases) panel.bands.emplace_back(begin, end);
 }
 
-Figure trajectory_figure(const Model& model, const Solution& solution) {
-  Figure figure{"trajectory", "The trajectory"};
+std::vector<Figure> figures_in_parts(
+    const Figure& first, std::size_t count, std::size_t per_figure, const char* noun,
+    const std::function<void(std::size_t begin, std::size_t end, Figure&)>& fill) {
+  const std::size_t shown = std::min(count, most_parts * per_figure);
+  const std::size_t parts = std::max<std::size_t>(1, (shown + per_figure - 1) / per_figure);
+  std::vector<Figure> figures(parts, first);
+  for (std::size_t i = 0; i < parts; ++i) {
+    Figure& figure = figures[i];
+    figure.name = part_name(first.name, i + 1);
+    figure.arrangement = Arrangement::stack;
+    if (parts > 1) figure.title += fmt::format(", part {} of {}", i + 1, parts);
+    fill(i * per_figure, std::min(shown, (i + 1) * per_figure), figure);
+  }
+  for (std::size_t part = 2; part <= most_parts; ++part)
+    figures[0].companions.push_back(part_name(first.name, part));
+  if (shown < count) {
+    figures[0].caption +=
+        fmt::format("These {} figures have the first {} of {}, and no more are drawn. ", parts,
+                    shown, counted(count, noun));
+  }
+  return figures;
+}
+
+std::vector<Figure> trajectory_figures(const Model& model, const Solution& solution,
+                                       const StateList& states, const StateOverlay& overlay) {
+  Figure first{"trajectory", "The trajectory"};
+  Panel pseudo{.x = {"pseudo time τ"}};
+  std::vector<Sample> pseudo_samples;
   if (solution.pseudo) {
-    figure.title += " in pseudo time and in physical time";
-    figure.caption = fmt::format(
+    first.title += " in pseudo time and in physical time";
+    first.caption = fmt::format(
         "In the shaded phases the {} auxiliary field acts, with k = {}, and the clock stands "
         "still. Dropping them leaves the solution with jumps, below. ",
         solution.auxiliary, compact(solution.k.value()));
-    figure.panels.push_back(states_panel(model, solution.pseudo->path, "pseudo time τ", 0));
-    shade_frozen_phases(solution, figure.panels.back());
+    pseudo_samples = samples_to_draw(solution.pseudo->path);
+    shade_frozen_phases(solution, pseudo);
   }
   // On a late clock the labels would all read the same.
-  const double start = model.start_time();
-  const bool is_late = std::abs(start) > 1e3 * model.duration();
-  figure.panels.push_back(states_panel(model, solution.trajectory,
-                                       is_late ? "physical time t - start_time" : "physical time t",
-                                       is_late ? 0 : start));
-  const std::size_t physical = figure.panels.size() - 1;
-  add_contacts(model, solution, is_late ? 0 : start, figure);
-  figure.caption += show_events(model, solution, is_late ? 0 : start, figure.panels[physical]);
-  if (model.size() > most_lines) {
-    figure.caption += fmt::format("{} of the {} states are shown. ", most_lines, model.size());
+  const bool is_late = std::abs(model.start_time()) > 1e3 * model.duration();
+  const double offset = is_late ? 0 : model.start_time();
+  Panel physical{.x = {is_late ? "physical time t - start_time" : "physical time t"}};
+  const std::vector<ContactStretches> stretches = stretches_of(model, solution);
+  first.caption += shade_any_contact(stretches, solution.elapsed, offset, physical);
+  const std::vector<Sample> samples = samples_to_draw(solution.trajectory);
+
+  const auto fill = [&](std::size_t begin, std::size_t end, Figure& figure) {
+    const auto part = std::span(states).subspan(begin, end - begin);
+    if (solution.pseudo) figure.panels = state_panels(model, pseudo_samples, part, pseudo, 0);
+    std::vector<Panel> panels = state_panels(model, samples, part, physical, offset);
+    for (std::size_t i = 0; overlay && i < part.size(); ++i) overlay(part[i], offset, panels[i]);
+    figure.caption += show_events(model, solution, offset, panels);
+    figure.panels.insert(figure.panels.end(), panels.begin(), panels.end());
+  };
+  std::vector<Figure> figures = figures_in_parts(
+      first, states.size(), strips_per_figure / (solution.pseudo ? 2 : 1), "state", fill);
+  if (states.size() < model.size()) {
+    figures[0].caption +=
+        fmt::format("Of the model's {} states, {} chosen. ", model.size(),
+                    states.size() == 1 ? "one is" : fmt::format("{} are", states.size()));
   }
-  return figure;
+  for (std::size_t part = 1; part <= most_parts; ++part)
+    figures[0].companions.push_back(part_name("forces", part));
+  for (Figure& figure : force_figures(model, solution, stretches, physical.x, offset))
+    figures.push_back(std::move(figure));
+  return figures;
+}
+
+std::vector<Figure> trajectory_figures(const Model& model, const Solution& solution) {
+  return trajectory_figures(model, solution, states_named(model));
 }
 
 }  // namespace carom::compare

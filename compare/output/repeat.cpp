@@ -59,6 +59,13 @@ std::optional<std::string> simulate_command(const Model& model, const Method& me
   return command_line("simulate", model, words);
 }
 
+std::optional<std::string> with_plot(std::optional<std::string> command,
+                                     const std::vector<std::string>& states) {
+  if (command && !states.empty())
+    *command += " --plot " + shell_quoted(fmt::format("{}", fmt::join(states, ",")));
+  return command;
+}
+
 std::optional<std::string> study_command(const Model& model, const StudyOptions& options) {
   std::vector<std::string> words;
   const auto add = [&](const char* flag, const auto& list) {

@@ -18,6 +18,10 @@ std::optional<std::string> simulate_command(const Model& model, const Method& me
                                             const MethodOptions& options, std::optional<int> digits,
                                             const Solution& solution);
 
+/// That command, with the states that its figures show. None stands for all.
+std::optional<std::string> with_plot(std::optional<std::string> command,
+                                     const std::vector<std::string>& states);
+
 std::optional<std::string> study_command(const Model& model, const StudyOptions& options);
 
 /// `k` is the one that was used.

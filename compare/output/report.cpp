@@ -19,6 +19,11 @@ ul { padding-left: 1.3rem; } li { margin: .3rem 0; }
 .quiet, figcaption { color: #555; font-size: .92rem; }
 .warnings { background: #fff6e5; border-left: 4px solid #e69f00; padding: .5rem .8rem .5rem 2rem; }
 figure { margin: 0; } img { display: block; width: 100%; max-width: 44rem; margin: auto; }
+.finding { margin: 1.6rem 0; } .finding h3 { font-size: 1.15rem; margin-top: 0; }
+@media (min-width: 66rem) {
+  .finding { display: grid; grid-template-columns: 2fr 3fr; gap: 2rem; align-items: center;
+             margin: 1.6rem -6rem; }
+}
 .wide, pre { overflow-x: auto; }
 pre { background: #f5f5f5; padding: .7rem; font-size: .85rem; }
 table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
@@ -91,14 +96,25 @@ struct BlockWriter {
                        (*this)(folded.table));
   }
   std::string operator()(const Figure& figure) const {
+    return fmt::format("<h3>{}</h3>\n{}", escaped(figure.title), picture(figure, figure.caption));
+  }
+  std::string operator()(const Report::Finding& finding) const {
+    std::string text = fmt::format("<h3>{}</h3>\n", escaped(finding.headline));
+    for (const std::string& each : finding.paragraphs) text += (*this)(Report::Paragraph{each});
+    const Figure& figure = finding.figure;
+    return fmt::format("<section class=\"finding\"><div>{}</div>\n{}</section>\n", text,
+                       picture(figure, figure.title + ". " + figure.caption));
+  }
+
+  std::string picture(const Figure& figure, const std::string& caption) const {
     const auto image = images.find(figure.name);
     const std::string body =
         image != images.end() ? fmt::format("<img alt=\"{}\" src=\"{}\">", escaped(figure.title),
                                             data_address(image->second))
         : figure.has_points() ? "<p class=\"quiet\">Not drawn: figures need gnuplot.</p>"
                               : "<p class=\"quiet\">No run gave a point for this figure.</p>";
-    return fmt::format("<h3>{}</h3>\n<figure>{}\n<figcaption>{}</figcaption></figure>\n",
-                       escaped(figure.title), body, escaped(figure.caption));
+    return fmt::format("<figure>{}\n<figcaption>{}</figcaption></figure>\n", body,
+                       escaped(caption));
   }
 };
 

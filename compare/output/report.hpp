@@ -31,13 +31,22 @@ struct Report {
     std::string summary;
     Table table;
   };
-  using Block = std::variant<Heading, Paragraph, List, Code, Table, Folded, Figure>;
+  /// A result that a report leads with, beside the figure that shows it.
+  struct Finding {
+    std::string headline;
+    std::vector<std::string> paragraphs;
+    Figure figure;
+  };
+  using Block = std::variant<Heading, Paragraph, List, Code, Table, Folded, Figure, Finding>;
 
   std::string title, subtitle;
   std::vector<Block> blocks;
   std::vector<std::pair<std::string, std::string>> files;  ///< Names and contents of the data.
 
   void add(Block block) { blocks.push_back(std::move(block)); }
+  void add_all(std::vector<Figure> figures) {
+    for (Figure& figure : figures) add(std::move(figure));
+  }
   /// The closing section, if there is a command that repeats the result.
   void add_how_to_repeat(const std::optional<std::string>& command, const std::string& model_text);
 };

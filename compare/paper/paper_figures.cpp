@@ -72,7 +72,8 @@ std::vector<Figure> illustrations() {
   clock.lines = {
       line_of(samples_of(solution.pseudo.value().path, points_per_path), model.size(), "clock", 0)};
   shade_frozen_phases(solution, clock);
-  Figure states = trajectory_figure(model, solution);
+  Figure states = trajectory_figures(model, solution).front();
+  states.companions.clear();
   states.name = "fig3";
   states.title = "Fig. 3: the ball in pseudo time and in physical time";
   return {phase_plane(),
@@ -109,19 +110,19 @@ Figure5 figure5() {
   const Line path = orbit(solution.trajectory, {"in physical time", Stroke::line});
   const NumberTable data = published("fig5.csv");
   Figure5 result;
-  Line rings{"published", Stroke::rings};
+  Line dots{"published", Stroke::open_dots, 1};
   for (const CsvLine& row : data.rows) {
-    rings.points.push_back({data.value(row, 0), data.value(row, 1), data.value(row, 2)});
+    dots.points.push_back({data.value(row, 0), data.value(row, 1), data.value(row, 2)});
   }
   // The last published point lies just past t = 1.05, so the distances are to a longer path.
   const Solution longer = frozen_path(with_duration(model, 1.1), model->stiffness.value());
   const Line longer_path = orbit(longer.trajectory, {});
-  for (const PlotPoint& point : rings.points) {
+  for (const PlotPoint& point : dots.points) {
     result.distance = std::max(result.distance, distance_to_line(point, longer_path));
   }
   Panel panel{.x = {"x"}, .y = {"y"}, .z = Axis{"z"}};
-  panel.lines = {orbit(solution.pseudo.value().path, {"in pseudo time", Stroke::thin_dashes}), path,
-                 rings};
+  panel.lines = {orbit(solution.pseudo.value().path, {"in pseudo time", Stroke::thin_dashes}), dots,
+                 path};
   result.figure = {"fig5",
                    "Fig. 5: a particle between three walls",
                    fmt::format("From (1, 1, 4), with e = 0.95 and k = 10. The dashes are the "

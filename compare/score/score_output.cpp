@@ -61,35 +61,39 @@ Table measures_table(const Score& score) {
   return table;
 }
 
-Figure comparison(const Score& score) {
-  const Model& model = score.model;
+std::vector<Figure> comparison(const Score& score) {
   const std::vector<ScoredRow>& rows = score.rows;
-  Figure figure = trajectory_figure(model, score.truth.solution);
-  figure.title = "The trajectory against the reference";
-  figure.caption +=
-      "Lines are the reference, and dots the rows of the file. At the bottom: each row's "
-      "distance from the true path with its jumps filled in.";
-  Panel& states = figure.panels.front();
-  const double offset = states.lines.front().points.front().x;
   const std::size_t stride = rows.size() / most_dots + 1;
-  std::size_t look = 0;
-  for (const std::size_t state : shown_states(model)) {
-    Line dots{"", Stroke::dots, look++};
-    if (!std::ranges::binary_search(score.scored_states, state)) continue;
-    for (std::size_t i = 0; i < rows.size(); i += stride) {
+  const auto is_scored = [&](std::size_t state) {
+    return std::ranges::binary_search(score.scored_states, state);
+  };
+  Panel distance{.y = {"distance", true}, .floor = score.truth.floor};
+  double start = 0;
+  const auto add_rows = [&](std::size_t state, double offset, Panel& panel) {
+    distance.x = panel.x;
+    start = offset;
+    if (!is_scored(state)) return;
+    Line& dots = panel.lines.emplace_back(Line{"", Stroke::dots, 1});
+    for (std::size_t i = 0; i < rows.size(); i += stride)
       dots.points.push_back({offset + rows[i].elapsed, rows[i].state[state]});
-    }
-    states.lines.push_back(std::move(dots));
-  }
-  Line errors{"", Stroke::line};
+  };
+  StateList states = states_named(score.model);
+  std::stable_partition(states.begin(), states.end(), is_scored);
+  std::vector<Figure> figures =
+      trajectory_figures(score.model, score.truth.solution, states, add_rows);
+
+  Line& errors = distance.lines.emplace_back(Line{"", Stroke::line, 1});
   for (std::size_t i = 0; i < rows.size() && rows[i].distance; ++i) {
-    if (i % stride == 0) errors.points.push_back({offset + rows[i].elapsed, score.truth.floor});
+    if (i % stride == 0) errors.points.push_back({start + rows[i].elapsed, score.truth.floor});
     errors.points.back().y = std::max(errors.points.back().y, *rows[i].distance);
   }
-  const Axis distance{"distance", true};
-  figure.panels.push_back(
-      {.x = states.x, .y = distance, .lines = {errors}, .floor = score.truth.floor});
-  return figure;
+  Figure& first = figures.front();
+  first.title.insert(std::min(first.title.find(','), first.title.size()), " against the reference");
+  first.caption +=
+      "Lines are the reference, and dots the rows of the file. At the bottom: each row's "
+      "distance from the true path with its jumps filled in.";
+  first.panels.push_back(std::move(distance));
+  return figures;
 }
 
 Report score_report(const Score& score) {
@@ -99,7 +103,7 @@ Report score_report(const Score& score) {
   if (!score.message.empty()) warnings.insert(warnings.begin(), score.message);
   report.add(Report::List{warnings, true});
   report.add(measures_table(score));
-  report.add(comparison(score));
+  report.add_all(comparison(score));
   report.add_how_to_repeat(score.repeat, score.model.source().text);
   return report;
 }

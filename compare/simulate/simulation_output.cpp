@@ -3,7 +3,8 @@
 #include "carom/simulate.hpp"
 #include "compare/output/json.hpp"
 #include "compare/output/output_folder.hpp"
-#include "compare/output/path_figures.hpp"
+#include "compare/output/phase_portrait.hpp"
+#include "compare/output/repeat.hpp"
 #include "compare/simulate/contact_output.hpp"
 #include "compare/simulate/digits.hpp"
 #include "compare/simulate/sensitivity_output.hpp"
@@ -122,7 +123,7 @@ Report simulation_report(const Simulation& simulation) {
   if (!solution.succeeded()) warnings.insert(warnings.begin(), solution.message);
   report.add(Report::List{warnings, true});
   if (solution.status == Status::stopped) report.add(Report::Paragraph{stop_sentence(solution)});
-  report.add(trajectory_figure(simulation.model, solution));
+  report.add_all(solution_figures(model, solution, states_named(model, simulation.plot)));
   report.add(Report::Heading{"Final state"});
   report.add(state_table(simulation, most_rows));
   if (!solution.forces.empty()) report.add(force_table(simulation, most_rows));
@@ -137,7 +138,7 @@ Report simulation_report(const Simulation& simulation) {
     report.files.emplace_back("forces.csv",
                               to_csv(path_table(model, solution.force_path, force_columns(model))));
   }
-  report.add_how_to_repeat(simulation.repeat, simulation.model.source().text);
+  report.add_how_to_repeat(with_plot(simulation.repeat, simulation.plot), model.source().text);
   return report;
 }
 

@@ -36,7 +36,7 @@ class StudyFigures {
       if (Figure figure = error_against_k(); figure.has_points()) figures.push_back(figure);
       figures.push_back(cost_against_k());
     }
-    figures.push_back(trajectory());
+    for (Figure& figure : trajectory()) figures.push_back(std::move(figure));
     if (!options_.errors_only)
       figures.insert(figures.end(), {error_against_seconds(), jump_measures()});
     if (Figure figure = contact_measures(); figure.has_points()) figures.push_back(figure);
@@ -236,13 +236,13 @@ class StudyFigures {
     return figure;
   }
 
-  Figure trajectory() const {
+  std::vector<Figure> trajectory() const {
     constexpr std::size_t most_impacts = 12;        // more frozen phases blur into one band
     constexpr std::size_t most_events_shown = 100;  // and more of these leave nothing else to see
     const Solution& truth = variant_.truth.solution;
     Model model = variant_.model;
     if (timefreeze::obstacle(model) || truth.event_count > most_events_shown)
-      return trajectory_figure(model, truth);
+      return trajectory_figures(model, truth);
     // A Zeno sequence has more, and what follows it is what there is to see.
     const bool is_cut = truth.events.empty() && truth.impacts.size() > most_impacts &&
                         truth.impacts[most_impacts].elapsed > 0;
@@ -258,11 +258,12 @@ class StudyFigures {
          .auxiliary = options_.auxiliary,
          .run = {.keep = Keep::trajectory,
                  .max_impacts = 1000 + (is_cut ? 0 : 2 * truth.impact_count)}});
-    Figure figure = trajectory_figure(model, solution);
+    std::vector<Figure> figures = trajectory_figures(model, solution);
+    Figure& figure = figures.front();
     if (is_cut)
       figure.caption += fmt::format("Up to impact {} of {}. ", most_impacts, truth.impact_count);
     if (!solution.succeeded()) figure.caption += "This run ends early: " + solution.message;
-    return figure;
+    return figures;
   }
 
   /// Against one swept name, with the others at the values of the shown variant.

@@ -16,6 +16,9 @@ struct Simulation {
   DecimalSolution result;  ///< In double precision `digits` is zero and only `rounded` is set.
   /// The command that repeats it. There is none for a model or a method that was written in C++.
   std::optional<std::string> repeat;
+  /// The states that `save_simulation` draws, which throws InputError for any other name. Empty for
+  /// all.
+  std::vector<std::string> plot = {};
 
   const Solution& solution() const { return result.rounded; }
 };
@@ -31,7 +34,7 @@ std::string simulation_summary(const Simulation& simulation);
 
 std::string simulation_json(const Simulation& simulation);
 
-/// Writes results.json, trajectory.csv, impacts.csv, a figure and report.html, and returns as
+/// Writes results.json, trajectory.csv, impacts.csv, the figures and report.html, and returns as
 /// `save_study` does. A model's events add events.csv, and lasting contact adds that and
 /// forces.csv. The path and the forces are in them only if the run had Keep::trajectory.
 std::vector<std::string> save_simulation(const Simulation& simulation,

@@ -171,6 +171,28 @@ TEST_F(Program, PaperDrawsItsFigures) {
   EXPECT_EQ(exists(scratch.path() / "p/fig6.svg"), compare::can_optimize());
   for (const char* name : {"p/fig4.svg", "p/fig5.svg"})
     EXPECT_THAT(file(name), HasSubstr("published"));
+  const std::string report = file("p/report.html");
+  std::size_t place = 0;
+  for (const char* part :
+       {"<h3>Freezing time gives the solution with jumps", "on the particle: holds", "alt=\"Fig. 3",
+        "<h3>With equal steps the order is 1", "17 of the 18 points", "alt=\"Fig. 4",
+        "<h3>Time-freezing converges at a fixed k, and a spring does not", "does not converge",
+        "alt=\"Error against k", "Other findings", "alt=\"Fig. 5"}) {
+    place = report.find(part, place);
+    ASSERT_NE(place, std::string::npos) << part;
+  }
+}
+
+TEST_F(Program, SimulateDrawsTheStatesThatAreChosen) {
+  const std::string model = case_path("double-pendulum").string();
+  const auto names = load_case("double-pendulum").state_names();
+  json({"simulate", model, "--plot", names[3], "--out", "run"});
+  EXPECT_THAT(file("run/trajectory.gp"),
+              AllOf(HasSubstr('"' + names[3] + '"'), Not(HasSubstr('"' + names[0] + '"'))));
+  EXPECT_THAT(file("run/phase.gp"), HasSubstr('"' + names[1] + '"'));
+  EXPECT_THAT(file("run/report.html"), HasSubstr(" --plot " + names[3]));
+  EXPECT_THAT(json({"simulate", model, "--plot", "nothing"}, 2)["message"].get<std::string>(),
+              HasSubstr("--plot: 'nothing' is not one of the states"));
 }
 
 TEST_F(Program, ScoreReadsWhatSimulateWrites) {

@@ -213,14 +213,15 @@ TEST(LastingFigure, ShadesEachContactAndDrawsItsForces) {
   const Model model = load_case("contact/rolling", {{"start_time", "5"}, {"end_time", "7"}});
   const auto simulation =
       compare::simulate(model, compare::method_named("reference"), {.run = {Keep::trajectory}});
-  const compare::Figure figure = compare::trajectory_figure(model, simulation.solution());
-  ASSERT_EQ(figure.panels.size(), 2);
-  for (const compare::Panel& panel : figure.panels) {
+  const auto figures = compare::trajectory_figures(model, simulation.solution());
+  ASSERT_EQ(figures.size(), 2);
+  for (const compare::Figure& figure : figures) {
+    const compare::Panel& panel = figure.panels.back();
     EXPECT_THAT(panel.bands, ElementsAre(std::pair(5.0, 7.0)));
     ASSERT_EQ(panel.inner_bands.size(), 1);
     EXPECT_NEAR(panel.inner_bands[0].first, 5 + 1 / 2.943, 1e-12);
   }
-  const compare::Line& friction = figure.panels[1].lines.at(1);
+  const compare::Line& friction = figures[1].panels.at(0).lines.at(1);
   EXPECT_NEAR(friction.points.at(9).y, -2.943, 1e-12);
   EXPECT_NEAR(friction.points.back().y, 0, 1e-12);
 

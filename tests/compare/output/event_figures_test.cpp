@@ -8,7 +8,7 @@ namespace carom::testing {
 namespace {
 
 /// It goes round `count` modes, in each for `stay`, from t = 5 to 6.
-compare::Panel panel_of_cycle(int count, double stay) {
+std::vector<compare::Panel> panels_of_cycle(int count, double stay) {
   std::string text =
       "start_time = 5\nend_time = 6\nstart_mode = 'm0'\nflow = { states = ['x'], rates = [1] }\n"
       "initial = { x = 0 }\nparameters = { stay = " +
@@ -22,40 +22,43 @@ compare::Panel panel_of_cycle(int count, double stay) {
   const Model model = model_from(text);
   const Solution solution =
       compare::method_named("stepend-rk4").solve(model, {.step = stay, .run = {Keep::trajectory}});
-  return compare::trajectory_figure(model, solution).panels.at(0);
+  return compare::trajectory_figures(model, solution).at(0).panels;
 }
 
 TEST(EventFigures, ShadeEachStayAndMarkEachEventBelowTheLines) {
-  const compare::Panel panel = panel_of_cycle(2, 0.25);
+  const auto panels = panels_of_cycle(2, 0.25);
+  const compare::Panel& panel = panels.at(0);
   EXPECT_EQ(panel.shades.at(1).label, "m1");
   EXPECT_THAT(panel.shades[1].bands, ElementsAre(std::pair(5.25, 5.5), std::pair(5.75, 6.0)));
-  const compare::Line& marks = panel.lines.at(2);
+  const compare::Line& marks = panels.at(1).lines.at(1);
   EXPECT_EQ(marks.label, "to 1");
   ASSERT_EQ(marks.points.size(), 2);
   EXPECT_EQ(marks.points[1].x, 5.75);
-  EXPECT_LT(marks.points[1].y, 0);
+  EXPECT_TRUE(panels[1].is_ruler);
 }
 
 TEST(EventFigures, ShadeTheFrozenPhaseOfEachEvent) {
   const Model model = load_case("thermostat");
   const Solution solution =
       compare::method_named("freeze-located").solve(model, {.run = {Keep::trajectory}});
-  const auto bands = compare::trajectory_figure(model, solution).panels.at(0).bands;
+  const auto bands = compare::trajectory_figures(model, solution).at(0).panels.at(0).bands;
   ASSERT_EQ(bands.size(), 8);
   EXPECT_NEAR(bands[0].first, 4 * std::log(8.0 / 3), 1e-9);
 }
 
 TEST(EventFigures, StayWithinThePixelsAndTheLegend) {
-  const compare::Panel slow = panel_of_cycle(50, 0.02);
+  const auto slow_panels = panels_of_cycle(50, 0.02);
+  const compare::Panel& slow = slow_panels.at(0);
   EXPECT_EQ(slow.shades.size(), compare::shade_colours + 2);
   EXPECT_THAT(slow.shades[compare::shade_colours].bands, Not(IsEmpty()));
-  EXPECT_EQ(slow.lines.back().label, "other events");
+  EXPECT_EQ(slow_panels.at(1).lines.back().label, "other events");
 
-  const compare::Panel fast = panel_of_cycle(50, 1e-4);
+  const auto fast_panels = panels_of_cycle(50, 1e-4);
+  const compare::Panel& fast = fast_panels.at(0);
   EXPECT_THAT(fast.shades.back().bands, ElementsAre(std::pair(5.0, 6.0)));
   EXPECT_THAT(fast.shades.front().bands, IsEmpty());
   EXPECT_THAT(fast.rules, IsEmpty());
-  EXPECT_LE(fast.lines.back().points.size(), 301);
+  EXPECT_LE(fast_panels.at(1).lines.back().points.size(), 301);
 }
 
 }  // namespace
