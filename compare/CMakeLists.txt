@@ -29,6 +29,7 @@ add_library(carom_compare_output OBJECT
   output/table.cpp
   output/text.cpp
   paper/examples.cpp
+  paper/leading_findings.cpp
   paper/paper_figures.cpp
   paper/paper_output.cpp
   score/score_output.cpp

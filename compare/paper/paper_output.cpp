@@ -4,6 +4,7 @@
 #include "compare/optimize/optimization_output.hpp"
 #include "compare/output/json.hpp"
 #include "compare/output/output_folder.hpp"
+#include "compare/paper/leading_findings.hpp"
 #include "compare/paper/paper_figures.hpp"
 #include "compare/study/findings.hpp"
 #include "compare/study/study_figures.hpp"
@@ -24,6 +25,17 @@ Table figure4_table(const PaperRun& run) {
   return table;
 }
 
+std::vector<Figure> paper_figures(const PaperRun& run) {
+  std::vector<Figure> figures = illustrations();
+  figures.insert(figures.end(), {figure4(run.figure4), figure5().figure});
+  if (run.figure6) {
+    Figure& figure = figures.emplace_back(optimal_path_figure(*run.figure6));
+    figure.name = "fig6";
+    figure.title = "Fig. 6: the fastest way to the target";
+  }
+  return figures;
+}
+
 Report paper_report(const PaperRun& run) {
   const Study& study = run.study.value();
   Report report;
@@ -34,22 +46,20 @@ Report paper_report(const PaperRun& run) {
   report.files = {{"results.json", paper_json(run)},
                   {"results.csv", to_csv(study_table(study))},
                   {"fig4.csv", to_csv(figure4_table(run))}};
-  std::vector<std::string> sentences = run.findings;
-  const std::vector<std::string> findings = findings_of(study).sentences;
-  sentences.insert(sentences.end(), findings.begin(), findings.end());
+  std::vector<Figure> figures = paper_figures(run);
+  for (Figure& figure : study_figures(study)) figures.push_back(std::move(figure));
+  PaperFindings findings = sort_findings(run, figures);
   report.add(Report::Heading{"Findings"});
-  report.add(Report::List{sentences});
-  report.add(Report::Heading{"The paper's figures"});
-  for (Figure& figure : illustrations()) report.add(std::move(figure));
-  report.add(figure4(run.figure4));
-  report.add(Report::Folded{"The points of Fig. 4", figure4_table(run)});
-  report.add(figure5().figure);
-  if (run.figure6) {
-    Figure figure = optimal_path_figure(*run.figure6);
-    figure.name = "fig6";
-    figure.title = "Fig. 6: the fastest way to the target";
-    report.add(std::move(figure));
+  for (Report::Finding& finding : findings.leading) report.add(std::move(finding));
+  report.add(Report::Heading{"Other findings"});
+  report.add(Report::List{findings.others});
+  report.add(Report::Heading{"The paper's other figures"});
+  const auto is_numbered = [](const Figure& figure) { return figure.name.starts_with("fig"); };
+  for (const Figure& figure : figures) {
+    if (is_numbered(figure)) report.add(figure);
   }
+  std::erase_if(figures, is_numbered);
+  report.add(Report::Folded{"The points of Fig. 4", figure4_table(run)});
   report.add(Report::Heading{"Theorem 1"});
   report.add(
       Report::Paragraph{"This is numerical evidence for these two models, and not a proof."});
@@ -58,7 +68,7 @@ Report paper_report(const PaperRun& run) {
                               checks_table(each)});
   }
   report.add(Report::Heading{"The study against k, on the ball of Fig. 4"});
-  for (Figure& figure : study_figures(study)) report.add(std::move(figure));
+  report.add_all(std::move(figures));
   return report;
 }
 
