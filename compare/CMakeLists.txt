@@ -53,6 +53,7 @@ add_library(carom_compare STATIC
   measure/measures.cpp
   measure/stretches.cpp
   measure/truth.cpp
+  measure/workers.cpp
   methods/method.cpp
   methods/moreau.cpp
   methods/moreau_step.cpp

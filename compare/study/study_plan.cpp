@@ -7,6 +7,7 @@
 #include <set>
 
 #include "compare/measure/stretches.hpp"
+#include "compare/measure/workers.hpp"
 #include "compare/methods/method.hpp"
 #include "lib/base/ascii.hpp"
 #include "lib/base/error.hpp"
@@ -104,11 +105,7 @@ void check_options(const StudyOptions& options) {
     throw InputError(
         fmt::format("{} must be from 1 to {}, but is {}", name, most_runs_per_row, count));
   }
-  constexpr int most_threads = 4096;
-  if (options.threads < 0 || options.threads > most_threads) {
-    throw InputError(fmt::format("{} must be from 0 to {}, but is {}", option("threads"),
-                                 most_threads, options.threads));
-  }
+  check_threads(options.threads);
   for (const Method& method : options.methods) {
     if (method.solve && method.stages >= 1) continue;
     throw InputError(
