@@ -76,6 +76,8 @@ add_library(carom_compare STATIC
   score/trajectory_file.cpp
   simulate/simulation.cpp
   study/curves.cpp
+  study/derivative_findings.cpp
+  study/derivative_meter.cpp
   study/findings.cpp
   study/row_runner.cpp
   study/study.cpp

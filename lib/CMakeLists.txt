@@ -40,6 +40,7 @@ add_library(carom_lib STATIC
   model/live_model.cpp
   model/model.cpp
   model/model_file.cpp
+  model/nudge.cpp
   model/scope.cpp
   model/toml_document.cpp
   model/toml_text.cpp

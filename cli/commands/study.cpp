@@ -40,6 +40,7 @@ compare::StudyOptions study_options(const Arguments& arguments) {
 ExitCode study(const Arguments& arguments) {
   const Model model = model_of(arguments);
   compare::StudyOptions options = study_options(arguments);
+  options.sensitivity = sensitivity_of(arguments, model);
   const auto folder = folder_of(arguments, std::filesystem::path(arguments.model).stem().string());
 
   Progress progress;
@@ -78,6 +79,8 @@ void declare_study(Interface& to) {
   to.option("--tols", "LIST", typed.tols, "Tolerances, for the adaptive methods");
   to.option("--sweep", "NAME=LIST", typed.sweeps,
             "Repeat for each value of a parameter or initial value");
+  to.option("--sensitivity", "NAMES", typed.sensitivity,
+            "Also measure each method's own derivatives by these");
   to.option("--norm", "NORM", typed.norm, "2 or max");
   to.option("--stop", "RULE", typed.stop, "clock, or pseudo-time as in the paper");
   to.take_auxiliary();

@@ -102,7 +102,7 @@ void arrange_stack(Page& page) {
   }
 }
 
-/// The first panel's legend stands for all.
+/// The first panel of a row has the legend of that row, unless it is the one above.
 void arrange_grid(Page& page) {
   constexpr double aspect = 0.72, aspect_in_pairs = 0.95;
   const std::size_t columns = std::min<std::size_t>(2, page.panels.size());
@@ -111,7 +111,10 @@ void arrange_grid(Page& page) {
     PlacedPanel& placed = page.panels[i];
     take_off_level(placed.panel, placed.panel.x, &PlotPoint::x);
     take_off_level(placed.panel, placed.panel.y, &PlotPoint::y);
-    if (i == 0) placed.legend_rows = legend_rows_of(placed.panel, figure_width);
+    const bool is_new =
+        i < columns || !std::ranges::equal(placed.panel.lines, page.panels[i - columns].panel.lines,
+                                           {}, &Line::label, &Line::label);
+    if (i % columns == 0 && is_new) placed.legend_rows = legend_rows_of(placed.panel, figure_width);
     top += legend_row * static_cast<double>(placed.legend_rows);
     const double cell = figure_width / static_cast<double>(columns);
     placed.is_frame = true;

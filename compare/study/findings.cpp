@@ -6,6 +6,7 @@
 
 #include "compare/measure/stretches.hpp"
 #include "compare/output/table.hpp"
+#include "compare/study/derivative_findings.hpp"
 
 namespace carom::compare {
 namespace {
@@ -191,6 +192,8 @@ Findings findings_of(const Study& study) {
   }
   if (auto sentence = best_k_sentence(study, curves)) sentences.push_back(std::move(*sentence));
   sentences.push_back(cheapest_sentence(study.options.target.value(), findings.methods));
+  for (std::string& sentence : derivative_sentences(study, curves))
+    sentences.push_back(std::move(sentence));
   sentences.push_back(fmt::format("The reference has {}, and its own error is about {:.0e}.",
                                   jumps_in_words(variant), variant.truth.floor));
   return findings;

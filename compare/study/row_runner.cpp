@@ -8,6 +8,7 @@
 #include "compare/measure/firings.hpp"
 #include "compare/measure/truth.hpp"
 #include "compare/methods/method.hpp"
+#include "compare/study/derivative_meter.hpp"
 #include "lib/model/held_states.hpp"
 #include "timefreeze/integrators/timefreeze.hpp"
 
@@ -112,12 +113,18 @@ class RowRunner {
       own.keep = Keep::impacts;
       own.on_point = [this](double time, std::span<const double> x) { meter_->add(time, x); };
     }
-    // Multiples of the golden ratio never fall into step with the times of the impacts.
-    for (int i = 1; i < options_.nearby; ++i)
-      jobs.push_back(job(1 + neighbourhood * std::fmod(i * std::numbers::phi, 1.0)));
+    add_nearby_jobs(jobs);
   }
 
-  void take(std::span<const Solution> solutions) {
+  std::vector<DerivativeError> derivative_errors(const Solution& own) const {
+    if (options_.sensitivity.empty() || !own.succeeded()) return {};
+    std::vector<Job> jobs{job(1)};
+    add_nearby_jobs(jobs);
+    return measure_derivatives(method_, variant_, options_, jobs);
+  }
+
+  void take(std::span<const Solution> solutions, std::vector<DerivativeError> derivatives) {
+    row_.sensitivity_errors = std::move(derivatives);
     const Solution& own = solutions.front();
     row_.status = name_of(own.status);
     row_.message = own.succeeded() && !own.warnings.empty() ? own.warnings.back() : own.message;
@@ -149,6 +156,12 @@ class RowRunner {
   }
 
  private:
+  /// Multiples of the golden ratio never fall into step with the times of the impacts.
+  void add_nearby_jobs(std::vector<Job>& jobs) const {
+    for (int i = 1; i < options_.nearby; ++i)
+      jobs.push_back(job(1 + neighbourhood * std::fmod(i * std::numbers::phi, 1.0)));
+  }
+
   /// A stop's own condition fixes part of the final state, however wrong its time is. So that time
   /// costs what it does along the path.
   double error_of(const Solution& solution) const {
@@ -187,8 +200,11 @@ void measure_rows(const Study& study, std::span<Row* const> rows, Backend backen
   const std::vector<Solution> solutions = solve_all(study.method_of(*rows.front()), jobs);
   for (const Solution& solution : solutions) stop_if_interrupted(solution);
   const auto each = static_cast<std::size_t>(study.options.nearby);
+  std::vector<std::vector<DerivativeError>> derivatives(runners.size());
   for (std::size_t i = 0; i < runners.size(); ++i)
-    runners[i].take(std::span(solutions).subspan(i * each, each));
+    derivatives[i] = runners[i].derivative_errors(solutions[i * each]);
+  for (std::size_t i = 0; i < runners.size(); ++i)
+    runners[i].take(std::span(solutions).subspan(i * each, each), std::move(derivatives[i]));
 }
 
 void time_row(const Study& study, Row& row, Backend backend) {

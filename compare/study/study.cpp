@@ -6,6 +6,7 @@
 
 #include "compare/measure/truth.hpp"
 #include "compare/methods/method.hpp"
+#include "compare/study/derivative_meter.hpp"
 #include "compare/study/row_runner.hpp"
 #include "compare/study/study_plan.hpp"
 #include "compare/study/study_schedule.hpp"
@@ -42,6 +43,7 @@ void add_variants(Study& study) {
   const double raising_budget = std::min(1.0, 10.0 / static_cast<double>(all.size()));
   for (Variant& variant : study.variants) {
     variant.truth = find_truth(variant.model, options.norm, settings, raising_budget);
+    add_true_derivatives(options, variant);
     count(variant.truth.solution.trajectory.bytes());
   }
 }

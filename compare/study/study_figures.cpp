@@ -8,7 +8,7 @@
 #include "carom/text.hpp"
 #include "compare/output/path_figures.hpp"
 #include "compare/output/table.hpp"
-#include "compare/study/curves.hpp"
+#include "compare/study/derivative_findings.hpp"
 #include "lib/graph/parser.hpp"
 #include "timefreeze/integrators/timefreeze.hpp"
 
@@ -36,6 +36,7 @@ class StudyFigures {
       if (Figure figure = error_against_k(); figure.has_points()) figures.push_back(figure);
       figures.push_back(cost_against_k());
     }
+    for (Figure& figure : derivative_figures(study_, curves_)) figures.push_back(std::move(figure));
     for (Figure& figure : trajectory()) figures.push_back(std::move(figure));
     if (!options_.errors_only)
       figures.insert(figures.end(), {error_against_seconds(), jump_measures()});

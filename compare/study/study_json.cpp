@@ -33,7 +33,8 @@ Json options_json(const StudyOptions& options) {
           {"nearby", options.nearby},
           {"repeats", options.repeats},
           {"errors_only", options.errors_only},
-          {"backend", word_for(options.backend)}};
+          {"backend", word_for(options.backend)},
+          {"sensitivity", options.sensitivity}};
 }
 
 Json reference_json(const Variant& variant) {
@@ -49,6 +50,9 @@ Json reference_json(const Variant& variant) {
             {"working_end_time", or_null(truth.working_end_time)},
             {"warnings", truth.warnings}};
   if (!variant.model->events.empty()) json["event_count"] = solution.event_count;
+  for (const Sensitivity& by : solution.sensitivities)
+    json["sensitivities"][by.name] =
+        by.exists() ? by_name(variant.model.state_names(), by.state) : Json();
   if (!solution.mode.empty()) json["mode"] = solution.mode;
   return json;
 }
@@ -79,6 +83,13 @@ Json row_json(const Study& study, const Row& row) {
                {"backend", row.backend},
                {"message", row.message}});
   json.update(to_json(row.contact_measures));
+  for (std::size_t i = 0; const std::string& name : study.options.sensitivity) {
+    const DerivativeError by =
+        row.sensitivity_errors.empty() ? DerivativeError() : row.sensitivity_errors[i++];
+    json["sensitivity_error"][name] = or_null(by.error);
+    json["sensitivity_median"][name] = or_null(by.median);
+    json["sensitivity_floor"][name] = by.median ? Json(by.floor) : Json();
+  }
   if (study.model->events.empty()) return json;
   json["event_count"] = row.event_count;
   json.update(event_measures_json(row.event_measures));
@@ -104,7 +115,7 @@ Json finding_json(const MethodFinding& finding) {
           {"target_k", or_null(finding.target_k)}};
 }
 
-Cell cell_of(const Json& value) {
+Cell cell_for(const Json& value) {
   if (value.is_string()) return value.get<std::string>();
   return Cell::number(value.is_null() ? "" : value.dump());
 }
@@ -141,7 +152,7 @@ Table study_table(const Study& study) {
     std::vector<Cell>& cells = table.rows.emplace_back();
     const auto add = [&](const std::string& column, const Json& value) {
       if (table.rows.size() == 1) table.header.push_back(column);
-      cells.push_back(cell_of(value));
+      cells.push_back(cell_for(value));
     };
     const Json json = row_json(study, row);
     for (const auto& item : json.items()) {

@@ -25,6 +25,8 @@ Table readable(const Study& study, const std::vector<const Row*>& rows, bool wit
   Table table{{"method", "k", "budget", "tol", "evaluations", "seconds", "error", "worst nearby"}};
   for (const Sweep& sweep : study.options.sweeps)
     table.header.insert(table.header.end() - 8, sweep.name);
+  for (const std::string& name : study.options.sensitivity)
+    table.header.push_back("error of d/d" + name);
   const bool with_events = !study.model->events.empty() && !study.options.errors_only;
   const bool with_impacts = with_measures && (!with_events || !study.model->contacts.empty());
   if (with_measures) table.header.emplace_back("trajectory");
@@ -48,6 +50,8 @@ Table readable(const Study& study, const std::vector<const Row*>& rows, bool wit
                   row->seconds ? Cell::rough(row->seconds->median) : Cell::number(""),
                   Cell::rough(row->error),
                   row->nearby_error ? Cell::rough(row->nearby_error->high) : Cell::number("")});
+    for (const DerivativeError& by : row->sensitivity_errors)
+      cells.push_back(Cell::rough(by.error));
     if (with_measures && row->measures)
       cells.push_back(Cell::rough(row->measures->trajectory_error));
     if (const auto& m = row->measures; with_impacts && m) {

@@ -107,7 +107,8 @@ void run_rows(Study& study) {
     for (Row* row : batches[i]) {
       parcel(row->status, row->message, row->auxiliary, row->backend, row->step, row->evaluations,
              row->impact_count, row->error, row->nearby_error, row->seconds, row->measures,
-             row->below_floor, row->contact_measures, row->event_count, row->event_measures);
+             row->below_floor, row->contact_measures, row->event_count, row->event_measures,
+             row->sensitivity_errors);
     }
   });
   const std::size_t unfinished =

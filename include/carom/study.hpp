@@ -100,11 +100,21 @@ struct StudyOptions {
   std::function<void(double share, const std::string& activity)> progress;
   /// Asked often, from any thread. Once it says yes, the study returns the rows that are finished.
   std::function<bool()> should_stop;
+  /// Parameters and initial values. Each row then measures its method's own derivatives by them
+  /// too.
+  std::vector<std::string> sensitivity = {};
 };
 
 /// The least, the median and the greatest of some values.
 struct Spread {
   double low, median, high;
+};
+
+/// How far the derivative of a method's own final state is from the true one. Each is missing if
+/// the reference has none, or if the method's result jumps under the least nudge.
+struct DerivativeError {
+  std::optional<double> error, median;  ///< Of the row's own run, and over the nearby ones.
+  double floor = 0;                     ///< A median below it says only "at most this".
 };
 
 /// One method at one k and one resolution, on one variant of the model.
@@ -128,6 +138,8 @@ struct Row {
   /// With `measures`, if the model has events. One that fires as often as the true one is paired
   /// with it in order; the others are matched as impacts are.
   std::optional<ImpactMatch> event_measures = {};
+  /// One for each of the options' `sensitivity`, if the row has an `error`.
+  std::vector<DerivativeError> sensitivity_errors = {};
 };
 
 /// The model at one combination of swept values.

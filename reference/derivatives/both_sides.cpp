@@ -20,19 +20,6 @@ void merge(std::vector<Wide>& times, const std::vector<Wide>& others) {
 
 }  // namespace
 
-std::vector<Wide> scales_of(const Model& model, const std::vector<std::string>& names) {
-  ModelDefinition definition = bound(definition_of(model), {});
-  resolve_initial_values(definition);
-  const std::vector<std::string> settings = Settings::names(definition);
-  std::vector<Wide> scales;
-  for (const std::string& name : names) {
-    const std::size_t setting = Settings::number(settings, name, place_of(model), "");
-    const Wide value = pruned(Settings::formula(definition, setting).value).value<Wide>();
-    scales.emplace_back(value.is_zero() ? Wide(1) : abs(value));
-  }
-  return scales;
-}
-
 Wide scale_of(const Model& model, const Course& course) {
   const Wide size = std::max(largest_of(course.state), largest_of(model->initial_state<Wide>()));
   return size.is_zero() ? Wide(1) : size;
@@ -52,17 +39,10 @@ Course BothSides::run(const Model& model) const {
 
 /// Nothing if the model cannot have that value, or cannot start with it.
 std::optional<BothSides::Side> BothSides::side(const std::string& name, const Wide& change) {
-  ModelDefinition definition = definition_of(model_);
-  const std::size_t setting = Settings::number(Settings::names(definition), name, "", "");
-  Settings::formula(definition, setting).value += graph::exactly(change);
-  if (definition.mechanics) definition.mechanics->lasting_contact = model_->has_lasting_contact;
+  const std::optional<Model> model = nudged(model_, name, change);
+  if (!model) return std::nullopt;
   options_.sensitivity = {name};
-  Side side;
-  try {
-    side.course = run(build_model(std::move(definition), model_.source()));
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
+  Side side{run(*model)};
   if (side.course.status == Status::behind_guard && side.course.elapsed == 0) return std::nullopt;
   side.quotient = joined(side.course.state, side.course.time);
   const std::vector<Wide> middle = joined(middle_.state, middle_.time);

@@ -1,11 +1,9 @@
 #pragma once
 
+#include "lib/model/nudge.hpp"
 #include "reference/derivatives/course.hpp"
 
 namespace carom::reference {
-
-/// What a change of each setting is measured against: its value, or 1 if that is zero.
-std::vector<Wide> scales_of(const Model& model, const std::vector<std::string>& names);
 
 /// What the states of a run are measured against.
 Wide scale_of(const Model& model, const Course& course);

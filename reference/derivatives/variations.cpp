@@ -267,7 +267,8 @@ void Variations<Real>::on_tick(std::size_t event, const Expression& first, const
   std::vector<Real> of_period(slopes.size());
   read_slopes<Real>(first, context_.settings, slopes);
   read_slopes<Real>(period, context_.settings, of_period);
-  for (std::size_t j = 0; j < slopes.size(); ++j) slopes[j] += of_period[j] * count;
+  for (std::size_t j = 0; j < slopes.size(); ++j)
+    slopes[j] += of_period[j] * static_cast<double>(count);
   const EventRule& rule = context_.model->events[event];
   if (rule.is_a_mark()) {
     mark_slopes_[event] = std::move(slopes);
