@@ -34,6 +34,28 @@ std::vector<std::string> sensitivity_of(const Arguments& arguments, const Model&
   return names;
 }
 
+std::vector<std::string> plotted_states(const Arguments& arguments, const Model& model) {
+  std::vector<std::string> names;
+  for (const std::string& list : arguments.plot) {
+    for (const std::string& name : parse_list(list, "--plot")) {
+      if (std::ranges::count(model.state_names(), name) == 0) {
+        throw InputError("--plot",
+                         fmt::format("'{}' is not one of the states {:.200}", name,
+                                     fmt::format("{}", fmt::join(model.state_names(), ", "))));
+      }
+      names.push_back(name);
+    }
+  }
+  return names;
+}
+
+compare::MethodOptions method_options_of(const Arguments& arguments) {
+  return {.k = number(arguments.k, "--k"),
+          .step = number(arguments.step, "--step"),
+          .tolerance = number(arguments.tol, "--tol"),
+          .auxiliary = choice<timefreeze::Auxiliary>(arguments.auxiliary, "--auxiliary")};
+}
+
 std::optional<double> number(const Arguments::Text& text, const char* flag) {
   return text ? std::optional(parse_number(*text, flag)) : std::nullopt;
 }

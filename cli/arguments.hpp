@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "carom/error.hpp"
-#include "carom/model.hpp"
+#include "carom/method.hpp"
 #include "carom/section.hpp"
 #include "carom/text.hpp"
 #include "cli/console.hpp"
@@ -47,7 +47,8 @@ struct Arguments {
   Text columns;
 
   Lists sensitivity;
-  Text period, section;
+  Text period, section, returns, follow, transient, points, other_method;
+  bool lyapunov = false;
 };
 
 using Folder = std::optional<std::filesystem::path>;
@@ -56,6 +57,10 @@ Model model_of(const Arguments& arguments);
 Section section_of(const Arguments& arguments);
 /// The names of --sensitivity, with `all` written out.
 std::vector<std::string> sensitivity_of(const Arguments& arguments, const Model& model);
+/// Those of --plot. They are checked here, so that a slip of the pen costs no run.
+std::vector<std::string> plotted_states(const Arguments& arguments, const Model& model);
+/// --k, --step, --tol and --auxiliary.
+compare::MethodOptions method_options_of(const Arguments& arguments);
 
 std::optional<double> number(const Arguments::Text& text, const char* flag);
 std::optional<int> small_count(const Arguments::Text& text, const char* flag);

@@ -87,6 +87,12 @@ void Interface::take_backend() {
   option("--backend", "NAME", arguments.backend, "auto, interpreter or native");
 }
 
+void Interface::take_method_options() {
+  option("--k", "NUMBER", arguments.k, "The stiffness; by default from the model");
+  option("--step", "NUMBER", arguments.step, "The step of a method with equal steps");
+  option("--tol", "NUMBER", arguments.tol, "The relative error allowed in an adaptive step");
+}
+
 void Interface::take_section() {
   option("--period", "FORMULA", arguments.period,
          "Look at the state once in each such time, as 2*pi/omega");

@@ -40,6 +40,7 @@ class Interface {
   void take_auxiliary();
   void take_backend();
   void take_section();
+  void take_method_options();
 
   int run(int count, char** words);
 

@@ -1,46 +1,24 @@
 #include "carom/simulate.hpp"
 
-#include <algorithm>
-
 #include "cli/commands.hpp"
 #include "cli/lists.hpp"
 
 namespace carom::cli {
 namespace {
 
-/// Checked here, so that a slip of the pen costs no run.
-std::vector<std::string> plotted_states(const Arguments& arguments, const Model& model) {
-  std::vector<std::string> names;
-  for (const std::string& list : arguments.plot) {
-    for (const std::string& name : parse_list(list, "--plot")) {
-      if (std::ranges::count(model.state_names(), name) == 0) {
-        throw InputError("--plot",
-                         fmt::format("'{}' is not one of the states {:.200}", name,
-                                     fmt::format("{}", fmt::join(model.state_names(), ", "))));
-      }
-      names.push_back(name);
-    }
-  }
-  if (!names.empty() && (!arguments.out || arguments.final_only))
-    warn({"--plot has no effect without --out, or with --final-only"});
-  return names;
-}
-
 ExitCode simulate(const Arguments& arguments) {
   const Model model = model_of(arguments);
   const compare::Method& method = compare::method_named(arguments.method);
-  compare::MethodOptions options{
-      .k = number(arguments.k, "--k"),
-      .step = number(arguments.step, "--step"),
-      .tolerance = number(arguments.tol, "--tol"),
-      .auxiliary = choice<timefreeze::Auxiliary>(arguments.auxiliary, "--auxiliary"),
-      .estimate_error = !arguments.no_estimate};
+  compare::MethodOptions options = method_options_of(arguments);
+  options.estimate_error = !arguments.no_estimate;
   options.sensitivity = sensitivity_of(arguments, model);
   if (arguments.max_impacts)
     options.run.max_impacts = parse_count(*arguments.max_impacts, "--max-impacts");
   if (arguments.max_steps) options.run.max_steps = parse_count(*arguments.max_steps, "--max-steps");
   const auto digits = small_count(arguments.digits, "--digits");
   const auto plot = plotted_states(arguments, model);
+  if (!plot.empty() && (!arguments.out || arguments.final_only))
+    warn({"--plot has no effect without --out, or with --final-only"});
   const auto folder = folder_of(arguments);
   options.run.backend = choice<Backend>(arguments.backend, "--backend");
   if (folder) options.run.keep = Keep::trajectory;
@@ -73,9 +51,7 @@ void declare_simulate(Interface& to) {
                "  carom simulate ball.toml --digits 50 --json");
   to.take_model();
   to.option("--method", "NAME", typed.method, "One of the methods below");
-  to.option("--k", "NUMBER", typed.k, "The stiffness; by default from the model");
-  to.option("--step", "NUMBER", typed.step, "The step of a method with equal steps");
-  to.option("--tol", "NUMBER", typed.tol, "The relative error allowed in an adaptive step");
+  to.take_method_options();
   to.option("--digits", "N", typed.digits, "Work to N digits, up to 100");
   to.option("--sensitivity", "NAMES", typed.sensitivity,
             "Differentiate by these parameters and initial values, or by all");

@@ -101,6 +101,26 @@ std::optional<std::string> obstacle_for(const Method& method, const Model& model
   return method.obstacle ? method.obstacle(model) : std::nullopt;
 }
 
+void check_method_options(const MethodOptions& options) {
+  if (options.k) require_positive(*options.k, option("k"));
+  if (options.step) require_positive(*options.step, option("step"));
+  if (options.tolerance) require_positive(*options.tolerance, option("tolerance"));
+}
+
+void warn_of_unused(const Method& method, const MethodOptions& options,
+                    std::vector<std::string>& warnings) {
+  const auto check = [&](bool is_given, bool is_used, const std::string& name) {
+    if (!is_given || is_used) return;
+    warnings.push_back(fmt::format("{} has no effect on {}", name, method.name));
+  };
+  check(options.k.has_value(), method.stiffness != Stiffness::unused, option("k"));
+  check(options.step.has_value(), method.resolution == Resolution::step, option("step"));
+  check(options.tolerance.has_value(), method.resolution == Resolution::tolerance,
+        option("tolerance"));
+  check(options.auxiliary != timefreeze::Auxiliary::automatic,
+        method.stiffness == Stiffness::frozen, option("auxiliary"));
+}
+
 const std::vector<Method>& methods() {
   static const std::vector<Method> table{
       event_based("reference",

@@ -37,6 +37,12 @@ struct Abilities {
 /// None, for a user's own method.
 const Abilities& abilities_of(const Method& method);
 
+/// Throws InputError for a k, a step or a tolerance that is not positive.
+void check_method_options(const MethodOptions& options);
+/// Adds a warning for each option that is given, and that the method has no use for.
+void warn_of_unused(const Method& method, const MethodOptions& options,
+                    std::vector<std::string>& warnings);
+
 /// Throws InputError if a method completes with a state of the wrong size.
 std::vector<Solution> solve_all(const Method& method, const std::vector<Job>& jobs);
 

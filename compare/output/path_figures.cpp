@@ -170,6 +170,18 @@ Line line_of(const std::vector<Sample>& samples, std::size_t column, std::string
   return line;
 }
 
+Table path_table(const Trajectory<double>& path, const std::vector<std::string>& columns,
+                 const std::function<double(double)>& time_of) {
+  constexpr std::size_t samples_in_csv = 2000;
+  Table table{{"t"}};
+  table.header.insert(table.header.end(), columns.begin(), columns.end());
+  for (const Sample& sample : samples_of(path, samples_in_csv)) {
+    auto& cells = table.rows.emplace_back(1, Cell::exact(time_of(sample.time)));
+    for (const double value : sample.state) cells.push_back(Cell::exact(value));
+  }
+  return table;
+}
+
 StateList states_named(const Model& model, const std::vector<std::string>& names) {
   const std::vector<std::string>& known = model.state_names();
   StateList states;

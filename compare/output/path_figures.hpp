@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "compare/output/figure.hpp"
+#include "compare/output/table.hpp"
 #include "lib/run/solution.hpp"
 
 // Pictures of one solution.
@@ -20,6 +21,10 @@ std::vector<Sample> samples_of(const Trajectory<double>& path, std::size_t count
 /// One state, or with `column` past the states the clock, against the samples' time plus `offset`.
 Line line_of(const std::vector<Sample>& samples, std::size_t column, std::string label,
              std::size_t look, double offset = 0);
+
+/// Such samples, as a column t and these. `time_of` gives the time from the elapsed one.
+Table path_table(const Trajectory<double>& path, const std::vector<std::string>& columns,
+                 const std::function<double(double)>& time_of);
 
 /// Indices into the model's states.
 using StateList = std::vector<std::size_t>;

@@ -14,19 +14,6 @@
 namespace carom::compare {
 namespace {
 
-void warn_of_unused(const Method& method, const MethodOptions& options, Solution& solution) {
-  const auto check = [&](bool is_given, bool is_used, const std::string& name) {
-    if (!is_given || is_used) return;
-    solution.warnings.push_back(fmt::format("{} has no effect on {}", name, method.name));
-  };
-  check(options.k.has_value(), method.stiffness != Stiffness::unused, option("k"));
-  check(options.step.has_value(), method.resolution == Resolution::step, option("step"));
-  check(options.tolerance.has_value(), method.resolution == Resolution::tolerance,
-        option("tolerance"));
-  check(options.auxiliary != timefreeze::Auxiliary::automatic,
-        method.stiffness == Stiffness::frozen, option("auxiliary"));
-}
-
 bool never_leaves_contact(const Solution& truth) {
   return truth.status == Status::zeno || truth.status == Status::lasting_contact ||
          truth.status == Status::undecided;
@@ -148,9 +135,7 @@ void check_against(const Solution& truth, const Model& model, Simulation& simula
 
 Simulation simulate(const Model& model, const Method& method, const MethodOptions& options,
                     std::optional<int> digits) {
-  if (options.k) require_positive(*options.k, option("k"));
-  if (options.step) require_positive(*options.step, option("step"));
-  if (options.tolerance) require_positive(*options.tolerance, option("tolerance"));
+  check_method_options(options);
   if (digits) require_digits(*digits);
   if (const auto reason = obstacle_for(method, model)) throw InputError(*reason);
   if (!options.sensitivity.empty() && abilities_of(method).solve &&
@@ -193,7 +178,7 @@ Simulation simulate(const Model& model, const Method& method, const MethodOption
   }
   const bool was_interrupted = solution.status == Status::interrupted;
   if (truth && !was_interrupted) check_against(*truth, model, simulation);
-  warn_of_unused(method, options, solution);
+  warn_of_unused(method, options, solution.warnings);
   for (std::string& warning : idle_events(model)) solution.warnings.push_back(std::move(warning));
   if (options.run.backend == Backend::native && !was_interrupted &&
       solution.backend == "interpreter" && std::ranges::none_of(solution.warnings, [](auto& text) {

@@ -13,8 +13,6 @@
 namespace carom::compare {
 namespace {
 
-constexpr std::size_t samples_in_csv = 2000;
-
 /// The numbers of a result, from `Source`: a Solution, or a DecimalSolution.
 template <class Source>
 void add_numbers(const Simulation& simulation, const Source& source, Json& json) {
@@ -75,17 +73,6 @@ std::vector<std::string> force_columns(const Model& model) {
   return columns;
 }
 
-Table path_table(const Model& model, const Trajectory<double>& path,
-                 const std::vector<std::string>& columns) {
-  Table table{{"t"}};
-  table.header.insert(table.header.end(), columns.begin(), columns.end());
-  for (const Sample& sample : samples_of(path, samples_in_csv)) {
-    auto& cells = table.rows.emplace_back(1, Cell::exact(physical_time(model, sample.time)));
-    for (const double value : sample.state) cells.push_back(Cell::exact(value));
-  }
-  return table;
-}
-
 std::string headline(const Simulation& simulation) {
   const Solution& solution = simulation.solution();
   std::string text = simulation.method;
@@ -114,10 +101,11 @@ Report simulation_report(const Simulation& simulation) {
   constexpr std::size_t most_rows = 200;
   const Solution& solution = simulation.solution();
   const Model& model = simulation.model;
+  const auto time_of = [&](double elapsed) { return physical_time(model, elapsed); };
   Report report{model.name(), headline(simulation)};
   report.files = {
       {"results.json", simulation_json(simulation)},
-      {"trajectory.csv", to_csv(path_table(model, solution.trajectory, model.state_names()))},
+      {"trajectory.csv", to_csv(path_table(solution.trajectory, model.state_names(), time_of))},
       {"impacts.csv", to_csv(impact_table(simulation, 0))}};
   std::vector<std::string> warnings = solution.warnings;
   if (!solution.succeeded()) warnings.insert(warnings.begin(), solution.message);
@@ -135,8 +123,8 @@ Report simulation_report(const Simulation& simulation) {
     report.add(Report::Folded{"Events", event_table(simulation, most_rows / 2)});
   }
   if (!solution.force_path.empty()) {
-    report.files.emplace_back("forces.csv",
-                              to_csv(path_table(model, solution.force_path, force_columns(model))));
+    report.files.emplace_back(
+        "forces.csv", to_csv(path_table(solution.force_path, force_columns(model), time_of)));
   }
   report.add_how_to_repeat(with_plot(simulation.repeat, simulation.plot), model.source().text);
   return report;
