@@ -15,6 +15,7 @@ add_custom_target(carom_provenance
 # a unity build compiles it as one unit, in which those templates are instantiated once.
 add_library(carom_compare_output OBJECT
   optimize/optimization_output.cpp
+  orbit/orbit_figures.cpp
   output/event_figures.cpp
   output/figure.cpp
   output/json.cpp
@@ -49,6 +50,7 @@ add_library(carom_compare STATIC
   $<TARGET_OBJECTS:carom_compare_output>
   dynamics/dynamics.cpp
   measure/contact_meter.cpp
+  measure/cycles.cpp
   measure/firings.cpp
   measure/measures.cpp
   measure/stretches.cpp
@@ -63,6 +65,13 @@ add_library(carom_compare STATIC
   methods/step_impulses.cpp
   optimize/optimization.cpp
   optimize/replay.cpp
+  orbit/bifurcations.cpp
+  orbit/branch.cpp
+  orbit/matrices.cpp
+  orbit/newton.cpp
+  orbit/orbit.cpp
+  orbit/round_map.cpp
+  orbit/rounds.cpp
   paper/paper.cpp
   score/cells.cpp
   score/columns.cpp

@@ -11,21 +11,37 @@ namespace {
 
 using Countdown = Variations<double>::Countdown;
 
-/// With a period, `model` lasting for one: its duration then follows the parameters as that does.
-Model for_section(const Model& model, const Section& section) {
-  if (section.period.empty() == section.name.empty()) {
-    throw InputError(fmt::format("give either {} or {}", option("period"), option("section")));
-  }
-  if (section.period.empty()) return model;
-  ModelDefinition definition = definition_of(model);
-  const Formula period = Scope(definition).read({section.period, option("period"), "the period"});
+/// Not a name that a model can have.
+constexpr const char* start_name = "(start)";
+
+Formula period_of(ModelDefinition definition, const std::string& text) {
+  Formula period = Scope(definition).read({text, option("period"), "the period"});
   definition.end_time = period;
-  const Expression value = pruned(bound(definition, {}).end_time.value);
+  const Expression value = pruned(bound(std::move(definition), {}).end_time.value);
   if (!value.is_constant())
     throw InputError(period.origin, "must be a constant, but depends on the states or on t");
   if (!(value.value() > 0) || !std::isfinite(value.value()))
     throw InputError(period.origin, fmt::format("must be positive, but is {}", value.value()));
-  definition.end_time.value += definition.start_time.value;
+  return period;
+}
+
+/// `model` with a parameter for its start, which moves neither its clocks nor its duration. With a
+/// period it lasts for one, so that the period follows the parameters as any duration does.
+Model for_section(const Model& model, const Section& section) {
+  if (section.period.empty() == section.name.empty())
+    throw InputError(fmt::format("give either {} or {}", option("period"), option("section")));
+  ModelDefinition definition = definition_of(model);
+  const Formula start = definition.start_time;
+  Formula& end = definition.end_time;
+  end = section.period.empty() ? Formula{end.value - start.value, end.origin}
+                               : period_of(definition, section.period);
+  for (EventDefinition& event : definition.events) {
+    if (event.every && event.at.empty())
+      event.at.push_back({start.value + event.every->value, event.every->origin});
+  }
+  definition.start_time.value = graph::placeholder(definition.parameters.size());
+  definition.parameters.push_back({start_name, start});
+  end.value += definition.start_time.value;
   return build_model(std::move(definition), model.source());
 }
 
@@ -52,8 +68,10 @@ class ReturnMap::Parts {
         countdown(countdown_for(model, section.name)),
         name_(section.name) {}
 
-  void start(const Inputs& inputs, const std::function<void(double, std::span<double>)>& hook) {
+  void start(Inputs inputs, const std::function<void(double, std::span<double>)>& hook) {
     can_go_on_ = false;
+    if (const auto time = std::exchange(inputs.start_time, {}))
+      inputs.parameters.emplace_back(start_name, *time);
     solver.start(inputs);
     solver.variations().on_tangents = hook;
     origin_ = elapsed_ = 0;

@@ -31,8 +31,9 @@ class ReturnMap {
   ReturnMap(ReturnMap&& other) noexcept;
   ~ReturnMap();
 
-  /// Begins a run, as Solver::solve would. Throws InputError as that does, and for a period that is
-  /// not positive. The map can still be used then.
+  /// Begins a run, as Solver::solve would. A start_time moves no clock, and there is no end_time.
+  /// Throws InputError as that does, and for a period that is not positive. The map can still be
+  /// used.
   void start(const Inputs& inputs = {});
 
   /// Goes on for so many returns. The status is `completed` if it has got there. If a named section

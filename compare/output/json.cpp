@@ -50,6 +50,11 @@ std::vector<std::string> contact_names(const Model& model, const Impact& impact)
   return names;
 }
 
+Json to_json(const Section& section) {
+  const auto given = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
+  return {{"period", given(section.period)}, {"name", given(section.name)}};
+}
+
 std::string to_string(const Json& json) {
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "carom/section.hpp"
 #include "compare/measure/measures.hpp"
 #include "lib/model/equations.hpp"
 
@@ -20,6 +21,9 @@ Json json_header(std::string_view command);
 
 /// Its name, path, text and overrides: enough to repeat the run.
 Json to_json(const Model& model);
+
+/// {period, name}, of which one is null.
+Json to_json(const Section& section);
 
 /// The keys of the measures beside the terminal error; null where there are none.
 Json to_json(const std::optional<Measures>& measures);
