@@ -14,6 +14,7 @@ add_custom_target(carom_provenance
 # Writing results is not hot, and JSON's templates are slow to optimise. So that code gets -O1, and
 # a unity build compiles it as one unit, in which those templates are instantiated once.
 add_library(carom_compare_output OBJECT
+  diagram/diagram_figure.cpp
   optimize/optimization_output.cpp
   orbit/orbit_figures.cpp
   output/event_figures.cpp
@@ -48,6 +49,9 @@ target_link_libraries(carom_compare_output PRIVATE carom_lib nlohmann_json::nloh
 
 add_library(carom_compare STATIC
   $<TARGET_OBJECTS:carom_compare_output>
+  diagram/diagram.cpp
+  diagram/method_points.cpp
+  diagram/reference_points.cpp
   dynamics/dynamics.cpp
   measure/contact_meter.cpp
   measure/cycles.cpp

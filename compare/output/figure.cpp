@@ -222,6 +222,9 @@ class PanelWriter {
         return fmt::format("with points pt 6 ps 0.55 lw 1 lc rgb '#{}'", look.colour);
       case Stroke::full_dots:
         return fmt::format("with points pt 7 ps 0.55 lc rgb '#{}'", look.colour);
+      case Stroke::specks:
+        return fmt::format("with lines lc rgb '#{}{}' lw 1.1", line.is_faint ? "90" : "",
+                           look.colour);
       case Stroke::flags:
         return fmt::format("with points pt {} ps 0.7 lc rgb '#222222'",
                            flag_marks.at(line.look % flag_marks.size()));

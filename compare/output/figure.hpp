@@ -20,6 +20,7 @@ enum class Stroke {
   dashes,     ///< Thin, in the colour of `look`.
   open_dots,  ///< Small circles in the colour of `look`.
   full_dots,
+  specks,  ///< Solid in every look, for a cloud of points that is drawn as short strokes.
 };
 
 /// In place of a coordinate, it breaks a line.
@@ -36,6 +37,7 @@ struct Line {
   /// Chooses a colour, a dash pattern and a mark together, so lines differ in grey too.
   std::size_t look = 0;
   std::vector<PlotPoint> points;
+  bool is_faint = false;  ///< For `specks`: what lies under them shows through.
 };
 
 struct Axis {

@@ -1,0 +1,67 @@
+#include "carom/error.hpp"
+#include "compare/diagram/lyapunov.hpp"
+#include "compare/diagram/points.hpp"
+#include "compare/measure/interruption.hpp"
+
+namespace carom::compare {
+
+ReferencePoints::ReferencePoints(const Model& model, const DiagramOptions& options)
+    : model_(model),
+      options_(options),
+      map_(model, options.section, {.by_start = options.lyapunov}) {
+  // So that a run which all but stands still is a marked row, and not the end of the diagram.
+  constexpr std::size_t most_steps_in_a_return = 1'000'000;
+  map_.settings() = {.keep = Keep::final_state,
+                     .max_steps = most_steps_in_a_return,
+                     .backend = options.backend,
+                     .should_stop = options.should_stop};
+}
+
+ReferencePoints::Run ReferencePoints::run(double value) {
+  constexpr std::size_t most_warnings = 3;
+  Run run{{value, "completed"}};
+  DiagramRow& row = run.row;
+  LyapunovMeter meter(model_.size());
+  if (options_.lyapunov)
+    map_.on_tangents = [&](double elapsed, std::span<double> tangents) {
+      meter.take(elapsed, tangents);
+    };
+  try {
+    map_.start({.parameters = {{options_.name, value}}});
+  } catch (const InputError& error) {
+    return {{value, "bad_value", error.what()}};
+  }
+  run.mean_return = map_.period().value_or(0);
+  row.times.reserve(options_.points);
+  row.points.reserve(options_.points * model_.size());
+  for (std::size_t i = 0; i < options_.transient + options_.points; ++i) {
+    if (i == options_.transient) {
+      meter.is_measuring = true;
+      map_.forget_doubts();
+    }
+    Solution stretch = map_.advance();
+    stop_if_interrupted(stretch);
+    for (std::string& warning : stretch.warnings) {
+      if (row.warnings.size() < most_warnings && std::ranges::count(row.warnings, warning) == 0)
+        row.warnings.push_back(std::move(warning));
+    }
+    if (!stretch.completed()) {
+      row.status = name_of(stretch.status);
+      row.message = std::move(stretch.message);
+      return run;
+    }
+    if (!map_.period()) run.mean_return = stretch.elapsed / static_cast<double>(i + 1);
+    if (i < options_.transient) continue;
+    row.times.push_back(stretch.time);
+    row.points.insert(row.points.end(), stretch.state.begin(), stretch.state.end());
+  }
+  if (!options_.lyapunov) return run;
+  const reference::ReturnMap::Derivatives last = map_.derivatives();
+  if (std::ranges::all_of(last.state, [](double x) { return std::isfinite(x); }))
+    row.lyapunov = meter.exponents();
+  if (!last.doubt.empty())
+    row.warnings.push_back("the Lyapunov exponents may not exist: " + last.doubt);
+  return run;
+}
+
+}  // namespace carom::compare
