@@ -2,8 +2,10 @@ find_package(CLI11 2 REQUIRED)
 
 add_library(carom_commands OBJECT
   arguments.cpp
+  commands/diagram.cpp
   commands/example.cpp
   commands/optimize.cpp
+  commands/orbit.cpp
   commands/paper.cpp
   commands/score.cpp
   commands/simulate.cpp

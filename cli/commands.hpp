@@ -7,6 +7,8 @@ namespace carom::cli {
 
 void declare_simulate(Interface& to);
 void declare_study(Interface& to);
+void declare_orbit(Interface& to);
+void declare_diagram(Interface& to);
 void declare_verify(Interface& to);
 void declare_optimize(Interface& to);
 void declare_score(Interface& to);

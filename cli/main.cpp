@@ -17,6 +17,7 @@ void name_options_by_their_flags() {
                   {"budgets", "--budgets"},
                   {"columns", "--columns"},
                   {"digits", "--digits"},
+                  {"follow", "--follow"},
                   {"guess", "--guess"},
                   {"intervals", "--intervals"},
                   {"k", "--k"},
@@ -28,7 +29,9 @@ void name_options_by_their_flags() {
                   {"override", "--set"},
                   {"period", "--period"},
                   {"plot", "--plot"},
+                  {"points", "--points"},
                   {"repeats", "--repeats"},
+                  {"returns", "--returns"},
                   {"section", "--section"},
                   {"sensitivity", "--sensitivity"},
                   {"step", "--step"},
@@ -40,8 +43,9 @@ void name_options_by_their_flags() {
 
 int run(int count, char** words) {
   Interface interface;
-  for (const auto declare : {declare_simulate, declare_study, declare_verify, declare_optimize,
-                             declare_score, declare_paper, declare_example})
+  for (const auto declare :
+       {declare_simulate, declare_study, declare_orbit, declare_diagram, declare_verify,
+        declare_optimize, declare_score, declare_paper, declare_example})
     declare(interface);
   return interface.run(count, words);
 }

@@ -15,8 +15,10 @@ add_custom_target(carom_provenance
 # a unity build compiles it as one unit, in which those templates are instantiated once.
 add_library(carom_compare_output OBJECT
   diagram/diagram_figure.cpp
+  diagram/diagram_output.cpp
   optimize/optimization_output.cpp
   orbit/orbit_figures.cpp
+  orbit/orbit_output.cpp
   output/event_figures.cpp
   output/figure.cpp
   output/json.cpp

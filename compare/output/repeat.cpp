@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "carom/text.hpp"
+#include "compare/methods/method.hpp"
 
 namespace carom::compare {
 namespace {
@@ -32,6 +35,23 @@ std::optional<std::string> command_line(const std::string& command, const Model&
   if (model.source().lasting_contact) line.append(" --lasting-contact");
   for (const std::string& word : more) line.append(" ").append(shell_quoted(word));
   return line;
+}
+
+std::vector<std::string> section_words(const Section& section) {
+  return {section.period.empty() ? "--section=" + section.name : "--period=" + section.period};
+}
+
+/// FROM:TO:COUNT if that gives the same numbers, since a sweep may have thousands.
+std::string list_of(const std::vector<double>& values) {
+  constexpr double rounding = 1e-13;
+  const auto last = static_cast<double>(values.size() - 1);
+  bool is_even = values.size() > 3;
+  for (std::size_t i = 0; is_even && i < values.size(); ++i) {
+    const double even = std::lerp(values.front(), values.back(), static_cast<double>(i) / last);
+    is_even = std::abs(values[i] - even) <= rounding * std::abs(values.back() - values.front());
+  }
+  return is_even ? fmt::format("{}:{}:{}", values.front(), values.back(), values.size())
+                 : fmt::format("{}", fmt::join(values, ","));
 }
 
 }  // namespace
@@ -66,6 +86,33 @@ std::optional<std::string> with_plot(std::optional<std::string> command,
   return command;
 }
 
+std::optional<std::string> orbit_command(const Model& model, const OrbitOptions& options) {
+  std::vector<std::string> words = section_words(options.section);
+  words.insert(words.end(), {"--returns", std::to_string(options.returns)});
+  if (const auto& follow = options.follow)
+    words.insert(words.end(), {"--follow", fmt::format("{}={}", follow->name, follow->end)});
+  return command_line("orbit", model, words);
+}
+
+std::optional<std::string> diagram_command(const Model& model, const DiagramOptions& options) {
+  std::vector<std::string> words = section_words(options.section);
+  words.insert(words.end(),
+               {"--sweep", options.name + "=" + list_of(options.values), "--transient",
+                std::to_string(options.transient), "--points", std::to_string(options.points)});
+  if (options.lyapunov) words.emplace_back("--lyapunov");
+  if (options.method) {
+    if (!abilities_of(*options.method).solve) return std::nullopt;
+    const MethodOptions& own = options.method_options;
+    words.insert(words.end(),
+                 {"--method", options.method->name, "--auxiliary", word_for(own.auxiliary)});
+    for (const auto& [flag, value] :
+         {std::pair("--k", own.k), {"--step", own.step}, {"--tol", own.tolerance}}) {
+      if (value) words.insert(words.end(), {flag, fmt::format("{}", *value)});
+    }
+  }
+  return with_plot(command_line("diagram", model, words), options.plot);
+}
+
 std::optional<std::string> study_command(const Model& model, const StudyOptions& options) {
   std::vector<std::string> words;
   const auto add = [&](const char* flag, const auto& list) {
@@ -77,6 +124,7 @@ std::optional<std::string> study_command(const Model& model, const StudyOptions&
   add("--k", options.ks);
   add("--budgets", options.budgets);
   add("--tols", options.tolerances);
+  add("--sensitivity", options.sensitivity);
   for (const Sweep& sweep : options.sweeps) {
     words.insert(words.end(),
                  {"--sweep", fmt::format("{}={}", sweep.name, fmt::join(sweep.values, ","))});

@@ -3,7 +3,9 @@
 #include <optional>
 #include <string>
 
+#include "carom/diagram.hpp"
 #include "carom/optimize.hpp"
+#include "carom/orbit.hpp"
 #include "carom/score.hpp"
 #include "carom/study.hpp"
 #include "carom/verify.hpp"
@@ -21,6 +23,9 @@ std::optional<std::string> simulate_command(const Model& model, const Method& me
 /// That command, with the states that its figures show. None stands for all.
 std::optional<std::string> with_plot(std::optional<std::string> command,
                                      const std::vector<std::string>& states);
+
+std::optional<std::string> orbit_command(const Model& model, const OrbitOptions& options);
+std::optional<std::string> diagram_command(const Model& model, const DiagramOptions& options);
 
 std::optional<std::string> study_command(const Model& model, const StudyOptions& options);
 

@@ -3,10 +3,12 @@
 // All of Carom's interface. Options are meant to be set by name, as in {.k = 5}: later versions
 // add members.
 #include "carom/builder.hpp"
+#include "carom/diagram.hpp"
 #include "carom/error.hpp"
 #include "carom/examples.hpp"
 #include "carom/folder.hpp"
 #include "carom/optimize.hpp"
+#include "carom/orbit.hpp"
 #include "carom/paper.hpp"
 #include "carom/reference.hpp"
 #include "carom/score.hpp"
