@@ -40,11 +40,11 @@ class DerivativeCurves {
     const double size =
         distance(truth_.state, std::vector<double>(truth_.state.size(), 0), study_.options.norm);
     const std::string share =
-        size > 0 ? fmt::format(", {:.2g}% of its size", 100 * error(fine) / size) : "";
+        size > 0 ? fmt::format(", {:.3g}% of its size", 100 * error(fine) / size) : "";
     const double state = fine->nearby_error.value().median;
     if (error(fine) <= near_floor * of(fine).floor)
       return fmt::format("{} is right to {:.0e}, which is as far as a nudge resolves it.", at,
-                         std::max(error(fine), of(fine).floor));
+                         error(fine));
     const auto coarse = std::find_if(curve->rows.rbegin(), curve->rows.rend(), [&](const Row* row) {
       return resolution(row) >= 9 * resolution(fine);
     });
@@ -56,24 +56,25 @@ class DerivativeCurves {
     const std::string states = fmt::format("the state's goes from {:.1e} to {:.1e}",
                                            (*coarse)->nearby_error.value().median, state);
     constexpr double least_gain = 2;  // over a factor of 10, in which order 1/2 gains 3
+    constexpr double near = 0.03;     // of its size
+    const char* const verdict = error(*coarse) <= least_gain * error(fine) ? "does not converge"
+                                : error(fine) <= near * size               ? "converges"
+                                                             : "improves, but is still far off";
     return fmt::format(
         "{} {}: from the {} {:.1e} to {:.1e} its error goes from {:.1e} to {:.1e}{}, and {}.", at,
-        error(*coarse) > least_gain * error(fine) ? "converges" : "does not converge",
-        fine->step ? "step" : "tolerance", resolution(*coarse), resolution(fine), error(*coarse),
-        error(fine), share, states);
+        verdict, fine->step ? "step" : "tolerance", resolution(*coarse), resolution(fine),
+        error(*coarse), error(fine), share, states);
   }
 
   Figure figure() const {
-    Figure figure{
-        fmt::format("sensitivity-{}", name_ + 1),
-        "The derivative by " + truth_.name,
-        "Each method's own derivative on the left, and its state on the right, as the median over "
-        "the nearby runs. "
-        "Against the step or the tolerance, a method has the k that suits its derivative best. "
-        "Against k, it is at its "
-        "finest resolution. An error that the nudge cannot resolve is drawn at that limit.",
-        {},
-        Arrangement::grid};
+    Figure figure{fmt::format("sensitivity-{}", name_ + 1),
+                  "The derivative by " + truth_.name,
+                  "Each method's own derivative on the left, and its state on the right, as the "
+                  "median over the nearby runs. Against the step or the tolerance, a method has "
+                  "the k of its finding. Against k, it is at its finest resolution. A nudge "
+                  "resolves a derivative to 8 or 9 digits at best.",
+                  {},
+                  Arrangement::grid};
     for (const char* x : {"step", "tolerance", "k"}) {
       for (const bool is_state : {false, true}) {
         Panel panel{{x, true}, {is_state ? "error of the state" : "error of the derivative", true}};
@@ -83,7 +84,7 @@ class DerivativeCurves {
           for (const auto& [value, row] : rows_against(x, method)) {
             line.points.push_back(
                 {value, is_state ? std::max(row->nearby_error.value().median, curves_.front().floor)
-                                 : std::max(error(row), of(row).floor)});
+                                 : std::max(error(row), curves_.front().floor)});
           }
           if (line.points.size() > (panel.x.label == "k" ? 1 : 0))
             panel.lines.push_back(std::move(line));
@@ -101,19 +102,22 @@ class DerivativeCurves {
     return row->step ? *row->step : row->tolerance.value();
   }
 
-  /// Of those that reach the most evaluations or the least tolerance, the one with the least error.
+  /// That with the best state, unless another k has a clearly better derivative at that resolution.
   const Curve* best(std::size_t method) const {
-    const auto rank = [&](const Curve& curve) {
-      const Row* row = curve.rows.back();
-      return std::pair(row->budget ? -static_cast<double>(*row->budget) : row->tolerance.value(),
-                       error(row));
-    };
-    const Curve* found = nullptr;
+    const Curve* of_state = best_curve(curves_, method);
+    const Curve* found = of_state;
     for (const Curve& curve : curves_) {
-      if (curve.method == method && (found == nullptr || rank(curve) < rank(*found)))
+      if (curve.method != method || !is_as_fine(curve, *of_state)) continue;
+      const double own = error(curve.rows.back());
+      if (near_floor * own < error(of_state->rows.back()) && own < error(found->rows.back()))
         found = &curve;
     }
     return found;
+  }
+
+  static bool is_as_fine(const Curve& a, const Curve& b) {
+    return a.rows.back()->budget == b.rows.back()->budget &&
+           a.rows.back()->tolerance == b.rows.back()->tolerance;
   }
 
   std::vector<std::pair<double, const Row*>> rows_against(std::string_view x,
@@ -122,11 +126,8 @@ class DerivativeCurves {
     const Curve* own = best(method);
     if (own == nullptr) return rows;
     for (const Curve& curve : curves_) {
-      const Row* last = curve.rows.back();
-      const bool is_as_fine = last->budget == own->rows.back()->budget &&
-                              last->tolerance == own->rows.back()->tolerance;
-      if (x == "k" && curve.method == method && curve.k && is_as_fine)
-        rows.emplace_back(*curve.k, last);
+      if (x == "k" && curve.method == method && curve.k && is_as_fine(curve, *own))
+        rows.emplace_back(*curve.k, curve.rows.back());
     }
     for (const Row* row : own->rows) {
       if (x == (row->step ? "step" : "tolerance")) rows.emplace_back(resolution(row), row);
