@@ -127,7 +127,10 @@ class Ladder {
 
   /// If so, it takes the cost of these runs from the budget.
   bool affords(int digits, std::size_t directions, std::size_t runs) {
-    const double cost = operations_per_step(model_, digits, reported_) *
+    // More digits resolve more bounces of a Zeno sequence.
+    const double bounces =
+        model_->has_lasting_contact && reported_.impact_count > 0 ? digits / 10.0 : 1;
+    const double cost = operations_per_step(model_, digits, reported_) * bounces *
                         static_cast<double>((reported_.steps + 1) * (2 + 2 * directions) * runs);
     if (cost > budget_) return false;
     budget_ -= cost;
