@@ -79,9 +79,9 @@ Line cloud_of(const Diagram& diagram, const std::vector<DiagramRow>& rows, std::
         if (cell % 2 == 0 || !cells[cell - 1]) line.points.push_back({x, y_of(cell, 0)});
         continue;
       }
-      if (cell == 0 || !cells[cell - 1]) line.points.push_back({x, y_of(cell, -0.5)});
+      if (cell == 0 || !cells[cell - 1]) line.points.push_back({x, y_of(cell, -1)});
       if (!cells[cell + 1])
-        line.points.insert(line.points.end(), {{x, y_of(cell, 0.5)}, {gap_in_line}});
+        line.points.insert(line.points.end(), {{x, y_of(cell, 1)}, {gap_in_line}});
     }
   }
   return line;

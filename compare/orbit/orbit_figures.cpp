@@ -17,7 +17,13 @@ Panel branch_panel(const OrbitSearch& search, Axis y,
   Panel panel{{search.options.follow.value().name}, std::move(y)};
   panel.lines = {{"stable", Stroke::line, 0}, {"unstable", Stroke::dashes, 1}};
   const std::vector<Orbit>& branch = search.branch;
+  const auto [least, most] = std::ranges::minmax(branch, {}, of);
   for (std::size_t i = 1; i < branch.size(); ++i) {
+    // The state jumps where an impact passes the time at which it is taken.
+    constexpr double widest_stride = 0.3;
+    if (std::abs(of(branch[i]) - of(branch[i - 1])) > widest_stride * (of(most) - of(least)) &&
+        !panel.y.logarithmic)
+      continue;
     const bool is_stable = branch[i - 1].spectral_radius + branch[i].spectral_radius < 2;
     std::vector<PlotPoint>& points = panel.lines[is_stable ? 0 : 1].points;
     if (points.empty() || points.back().x != branch[i - 1].value)
