@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "lib/model/nudge.hpp"
+
 namespace carom::reference {
 namespace {
 
@@ -22,16 +24,25 @@ LiveSolver<Real>::LiveSolver(const Model& model, Engine engine, const Precision<
       live_(model, names_),
       settings_(free_states.value_or(0)) {
   settings_.insert(settings_.end(), live_.varied().begin(), live_.varied().end());
+  if (!model->has_lasting_contact || names_.empty()) return;
+  double size = 0;
+  for (const double value : model.initial_state()) size = std::max(size, std::abs(value));
+  for (const Wide& scale : scales_of(model, names_))
+    usual_sizes_.push_back(static_cast<Real>(size / scale));
 }
 
 template <class Real>
-void LiveSolver<Real>::start(const Inputs& inputs) {
+void LiveSolver<Real>::assign(const Inputs& inputs) {
   values_.clear();
   for (const auto& [name, number] : inputs.parameters)
     values_.push_back({live_.setting(name), number});
   if (inputs.start_time) values_.push_back({live_.start_time_setting(), *inputs.start_time});
   if (inputs.end_time) values_.push_back({live_.end_time_setting(), *inputs.end_time});
   live_.assign(values_);
+}
+
+template <class Real>
+void LiveSolver<Real>::begin(const Inputs& inputs) {
   live_.check_start(inputs.state);
   const Model& model = live_.model();
   start_mode_.reset();
@@ -64,6 +75,10 @@ void LiveSolver<Real>::start_tangents(const Inputs& inputs) {
       bundle(i, j) = (free_states_ ? !settings_[j] && i == j : settings_[j] == first_initial + i);
   }
   bundle.measure_anew();
+  for (std::size_t j = free_states_.value_or(0); const Real& size : usual_sizes_) {
+    bundle.largest[j] = std::max(bundle.largest[j], size);
+    ++j;
+  }
   for (std::size_t j = 0; j < bundle.count; ++j) {
     if (!settings_[j] || !live_.is_on_a_corner(*settings_[j])) continue;
     variations_->doubts().raise_now(j, "a constant of the model is just on a kink or a step");
@@ -72,8 +87,7 @@ void LiveSolver<Real>::start_tangents(const Inputs& inputs) {
 
 template <class Real>
 BasicSolution<Real> LiveSolver<Real>::run_to(const Real& end, const RunSettings& settings) {
-  if (variations_ != nullptr)
-    variations_->open_log(!free_states_ && settings.keep >= Keep::impacts);
+  if (variations_ != nullptr) variations_->open_log(settings.keep >= Keep::impacts);
   return solver_.value().run_to(end, settings);
 }
 

@@ -16,8 +16,15 @@ class LiveSolver {
   LiveSolver(const Model& model, Engine engine, const Precision<Real>& precision,
              std::vector<std::string> varied, std::optional<std::size_t> free_states = {});
 
-  /// Throws InputError for inputs that the model cannot have.
-  void start(const Inputs& inputs);
+  /// Throws InputError for inputs that the model cannot have. It is `assign` and then `begin`.
+  void start(const Inputs& inputs) {
+    assign(inputs);
+    begin(inputs);
+  }
+  /// Gives the model its numbers.
+  void assign(const Inputs& inputs);
+  /// Takes the state and the mode.
+  void begin(const Inputs& inputs);
   /// To the elapsed time `end`.
   BasicSolution<Real> run_to(const Real& end, const RunSettings& settings);
 
@@ -50,6 +57,9 @@ class LiveSolver {
   std::optional<std::size_t> free_states_;
   LiveModel live_;
   VariedSettings settings_;
+  /// Of the tangent of each setting. While contacts keep it from having any effect, it is all
+  /// rounding.
+  std::vector<Real> usual_sizes_;
   std::vector<LiveModel::Value> values_;
   std::optional<std::size_t> start_mode_;
   std::size_t generation_ = 0;  // of the model that the solver was built on

@@ -14,6 +14,19 @@ std::vector<Wide> joined(std::vector<Wide> state, const Wide& time) {
 
 std::vector<Wide> joined(const BasicSensitivity<Wide>& by) { return joined(by.state, by.time); }
 
+/// Each state is judged by its own size, so that a large one hides no other. One that is at rest at
+/// zero has none.
+std::vector<Wide> sizes_of(const Model& model, const Course& course) {
+  constexpr double rounding = 1e-15;
+  const Wide largest = scale_of(model, course);
+  std::vector<Wide> sizes = model->initial_state<Wide>();
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    sizes[i] = std::max<Wide>(abs(sizes[i]), abs(course.state[i]));
+    if (sizes[i] <= rounding * largest) sizes[i] = largest;
+  }
+  return sizes;
+}
+
 void merge(std::vector<Wide>& times, const std::vector<Wide>& others) {
   for (std::size_t i = 0; i < times.size(); ++i) times[i] = common_slope(times[i], others[i]);
 }
@@ -56,9 +69,13 @@ void BothSides::decide(BasicSensitivity<Wide>& by, Outcome& outcome) {
   const Wide share = pow(Wide(10), digits_ == 0 ? -9 : -digits_ / 2);
   const Wide tolerance = pow(share, Wide(0.4));
   const Wide scale = scales_of(model_, {by.name}).front();
-  const Wide usual = scale_of(model_, reported_) / scale;
+  const std::vector<Wide> sizes =
+      joined(sizes_of(model_, reported_), model_->duration.value<Wide>());
   const auto agree = [&](const std::vector<Wide>& a, const std::vector<Wide>& b) {
-    return largest_difference(a, b) <= tolerance * std::max(largest_of(a), usual);
+    bool is_near = a.size() == b.size();
+    for (std::size_t i = 0; i < a.size() && is_near; ++i)
+      is_near = abs(a[i] - b[i]) <= tolerance * std::max<Wide>(abs(a[i]), sizes[i] / scale);
+    return is_near;
   };
   const std::string doubt = by.obstacle;
   by.obstacle = doubt + "; runs beside this one could not decide whether there is a derivative";

@@ -30,9 +30,6 @@ void read_slopes(const Expression& constant, const VariedSettings& settings,
 /// The tangents of all directions, state by state.
 template <class Real>
 struct Bundle {
-  /// A tangent that stays near zero still takes part in the rounding of the others.
-  static constexpr double least_share = 1e-4;
-
   void clear(std::size_t states, std::size_t directions) {
     count = directions;
     for (auto* part : {&entries, &sizes}) part->assign(states * count, Real(0));
@@ -68,6 +65,8 @@ struct Bundle {
     return std::max<Real>(sizes[state * count + j], least_share * largest[j]);
   }
 
+  /// A tangent that contacts hold at zero takes part in the rounding of the others, by this share.
+  double least_share = 0;
   std::size_t count = 0;
   std::vector<Real> entries, sizes, largest;
   std::vector<Real> time;  ///< The derivative of the time that the entries are taken at.

@@ -67,9 +67,8 @@ class Ladder {
     for (std::size_t j = 0; j < scales_.size(); ++j) {
       auto& by =
           result.sensitivities.emplace_back(carried_over(best_.sensitivities[j], best_, reported_));
-      if (!result.succeeded()) {
-        by = {by.name, "the run has not come to its end"};
-      } else if (!ends_as_reported()) {
+      if (!result.succeeded()) continue;
+      if (!ends_as_reported()) {
         by = {by.name, "a run that carries it along takes another course"};
         doubted.push_back(j);
       } else if (!by.exists() && !by.state.empty()) {
@@ -84,6 +83,9 @@ class Ladder {
       for (const std::size_t j : doubted) {
         if (result.succeeded()) sides.decide(result.sensitivities[j], result);
       }
+    }
+    for (auto& by : result.sensitivities) {
+      if (!result.succeeded()) by.obstacle = "the run has not come to its end";
     }
     withhold_doubted(result);
     for (const std::string& warning : best_.warnings) {

@@ -45,6 +45,15 @@ class ChainRule {
   std::unordered_map<const void*, std::array<std::optional<Expression>, 2>> partials_;
 };
 
+/// In hardware arithmetic the last three digits would cost half as much again as all before them.
+template <class Real>
+Precision<Real> for_tangents(Precision<Real> precision) {
+  constexpr int last_digits = 1024;
+  if constexpr (std::is_floating_point_v<Real>)
+    precision.tolerance = std::max(precision.tolerance, last_digits * precision.epsilon);
+  return precision;
+}
+
 /// The rates, and then for each direction those of its tangents of `rows`.
 std::vector<Expression> with_tangents(const Regime& regime, const std::vector<std::size_t>& rows,
                                       const VariedSettings& settings) {
@@ -76,7 +85,8 @@ TangentFlow<Real>::TangentFlow(const Regime& regime, std::vector<std::size_t> ro
     : state_count_(regime.rates.size()),
       rows_(std::move(rows)),
       precision_(precision),
-      flow_({with_tangents(regime, rows_, settings), precision, regime.position_count, true},
+      flow_({with_tangents(regime, rows_, settings), for_tangents(precision), regime.position_count,
+             true},
             engine),
       state_(state_count_ + rows_.size() * settings.size()),
       noise_(state_.size()) {}

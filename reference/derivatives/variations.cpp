@@ -22,6 +22,7 @@ Variations<Real>::Variations(const Model& model, VariedSettings settings, Engine
       jumps_(context_, system) {
   for (std::size_t i = 0; i < model->shown_size(); ++i) rows_.push_back(i);
   if (system == nullptr) return;
+  context_.bundle.least_share = 1e-4;
   for (const Support& support : system->supports) {
     if (support.tangents() == 2) rows_.insert(rows_.end(), {support.heading, support.heading + 1});
   }
@@ -82,6 +83,13 @@ bool Variations<Real>::is_near_the_instant(const Real& time) const {
   return time - instant_ <= instant_width * context_.precision.negligible() * time_scale_;
 }
 
+/// Far longer than an instant, and far too short to matter.
+template <class Real>
+Real Variations<Real>::lingering() const {
+  using std::sqrt;
+  return sqrt(context_.precision.negligible()) * time_scale_;
+}
+
 template <class Real>
 void Variations<Real>::on_step(const Segment<Real>& step) {
   if (!follows_) return;
@@ -111,7 +119,9 @@ void Variations<Real>::on_step(const Segment<Real>& step) {
   if (is_near_the_instant(run_.position.time.value())) return;
   doubts.is_quiet = false;
   note_near_misses(step);
-  regime_->check_kinks(step, run_.position);
+  // A motion that leaves a switch with no speed is within rounding of its kinks for that long.
+  if (run_.position.time.value() - instant_ > lingering())
+    regime_->check_kinks(step, run_.position);
   for (const Touch<Real>& touch : flight_->surface_touches()) {
     if (touch.motion != Motion::resting || flight_->crossings()[touch.surface].opened) continue;
     flow.read(context_.bundle);
@@ -166,6 +176,10 @@ void Variations<Real>::hand_over(const Position<Real>& position) {
   on_tangents(position.time.value(),
               std::span(bundle.entries).first(context_.model->shown_size() * bundle.count));
   bundle.measure_anew();
+  // A tangent may have been replaced by any other.
+  const bool was_quiet = std::exchange(context_.doubts.is_quiet, true);
+  project(position);
+  context_.doubts.is_quiet = was_quiet;
 }
 
 /// Takes the tangents at a time that moves by `slopes`.
@@ -311,10 +325,8 @@ void Variations<Real>::count_down(const std::vector<Real>& slopes) {
 /// The last bounces are too close to be told apart, and too small for their order to matter.
 template <class Real>
 void Variations<Real>::on_limit() {
-  using std::sqrt;
   if (!follows_) return;
-  const auto since = static_cast<double>(run_.position.time.value() -
-                                         sqrt(context_.precision.negligible()) * time_scale_);
+  const auto since = static_cast<double>(run_.position.time.value() - lingering());
   context_.doubts.forget_since(std::max(since, std::numeric_limits<double>::min()));
   std::erase_if(near_grazes, [&](const auto& entry) { return entry.second >= since; });
   context_.doubts.is_quiet = true;

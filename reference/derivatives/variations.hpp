@@ -80,6 +80,7 @@ class Variations final : public Follower<Real> {
   void on_limit() override;
 
   bool is_near_the_instant(const Real& time) const;
+  Real lingering() const;
   std::optional<std::vector<Real>> slopes_of(const Touch<Real>& touch);
   void enter(const std::vector<Real>& slopes);
   void expect_an_instant();
