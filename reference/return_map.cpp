@@ -4,6 +4,7 @@
 
 #include "lib/base/error.hpp"
 #include "lib/model/scope.hpp"
+#include "reference/contact_law.hpp"
 #include "reference/live_solver.hpp"
 
 namespace carom::reference {
@@ -68,11 +69,14 @@ class ReturnMap::Parts {
         countdown(countdown_for(model, section.name)),
         name_(section.name) {}
 
-  void start(Inputs inputs, const std::function<void(double, std::span<double>)>& hook) {
+  void start(Inputs& inputs, const std::vector<std::size_t>& closed,
+             const std::function<void(double, std::span<double>)>& hook) {
     can_go_on_ = false;
     if (const auto time = std::exchange(inputs.start_time, {}))
       inputs.parameters.emplace_back(start_name, *time);
-    solver.start(inputs);
+    solver.assign(inputs);
+    if (!closed.empty()) put_on(closed, inputs.state);
+    solver.begin(inputs);
     solver.variations().on_tangents = hook;
     origin_ = elapsed_ = 0;
     periods_ = 0;
@@ -119,6 +123,21 @@ class ReturnMap::Parts {
   RunSettings settings{.keep = Keep::final_state};
 
  private:
+  void put_on(const std::vector<std::size_t>& closed, std::vector<double>& state) {
+    if (std::exchange(generation_, solver.live().generation()) != solver.live().generation()) {
+      const Model& model = solver.live().model();
+      frame_.emplace(system_.emplace(supported_mechanics(model, Corners::ignored)),
+                     Precision<double>());
+    }
+    Pattern<double> pattern;
+    for (const std::size_t contact : closed) pattern.push_back({contact, Grip::slipping});
+    Position<double> position = position_at_start(state, {});
+    frame_.value().update(pattern, position);
+    frame_.value().drop_dependent(pattern);
+    frame_.value().project(pattern, position);
+    state = std::move(position.state);
+  }
+
   Solution run_to(double end, std::optional<Countdown> left) {
     if (!std::exchange(can_go_on_, false)) throw std::logic_error("there is no run to go on with");
     solver.variations().countdown = std::move(left);
@@ -129,6 +148,9 @@ class ReturnMap::Parts {
   }
 
   std::string name_;
+  std::size_t generation_ = 0;  // of the model that the next two were built on
+  std::optional<SupportedSystem> system_;
+  std::optional<Frame<double>> frame_;
   bool can_go_on_ = false;
   double elapsed_ = 0;
   double origin_ = 0,
@@ -141,7 +163,18 @@ ReturnMap::ReturnMap(const Model& model, const Section& section, const Direction
 ReturnMap::ReturnMap(ReturnMap&& other) noexcept = default;
 ReturnMap::~ReturnMap() = default;
 
-void ReturnMap::start(const Inputs& inputs) { parts_->start(inputs, on_tangents); }
+std::vector<double> ReturnMap::start(Inputs inputs, const std::vector<std::size_t>& closed) {
+  parts_->start(inputs, closed, on_tangents);
+  return std::move(inputs.state);
+}
+
+std::vector<double> ReturnMap::instants() const {
+  std::vector<double> times;
+  for (const auto& moment : parts_->solver.variations().log().instants)
+    times.push_back(moment.elapsed);
+  return times;
+}
+
 Solution ReturnMap::advance(std::size_t returns) { return parts_->advance(returns); }
 Solution ReturnMap::advance_by(double duration) { return parts_->advance_by(duration); }
 const Model& ReturnMap::model() const { return parts_->solver.live().model(); }

@@ -34,7 +34,8 @@ class ReturnMap {
   /// Begins a run, as Solver::solve would. A start_time moves no clock, and there is no end_time.
   /// Throws InputError as that does, and for a period that is not positive. The map can still be
   /// used.
-  void start(const Inputs& inputs = {});
+  /// The given state is first put on the contacts `closed`, and that state is returned.
+  std::vector<double> start(Inputs inputs = {}, const std::vector<std::size_t>& closed = {});
 
   /// Goes on for so many returns. The status is `completed` if it has got there. If a named section
   /// is not met within the model's duration of the last return, it is `no_return`. The solution is
@@ -59,6 +60,9 @@ class ReturnMap {
     std::vector<std::string> warnings;  ///< Of near grazes.
   };
   Derivatives derivatives();
+  /// The elapsed times in the last stretch at which the flow has jumped or switched, if there are
+  /// directions and the settings keep impacts.
+  std::vector<double> instants() const;
   /// What has happened so far no longer counts for `doubt` and `warnings`.
   void forget_doubts();
 

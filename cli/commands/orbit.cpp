@@ -35,7 +35,7 @@ void declare_orbit(Interface& to) {
            "The search begins at the model's initial values; --set changes them.\n"
            "\nExamples:\n"
            "  carom orbit impact-oscillator.toml --period '2*pi/omega'\n"
-           "  carom orbit walker.toml --section heel --follow slope=0.016 --out walk");
+           "  carom orbit walker.toml --section 'heel strike' --follow slope=0.016 --out walk");
   to.take_model();
   to.take_section();
   to.option("--returns", "N", typed.returns, "Periods or sections in one round of the orbit (1)");

@@ -39,4 +39,32 @@ std::vector<std::size_t> recurring_states(const Model& model) {
   return states;
 }
 
+std::vector<std::pair<double, double>> ranges_on(const Trajectory<double>& path) {
+  constexpr int looks_at_a_piece = 4;
+  std::vector<std::pair<double, double>> ranges;
+  for (std::size_t piece = 0; piece < path.piece_count(); ++piece) {
+    const double end = path.start_of(std::min(piece + 1, path.piece_count() - 1));
+    for (int look = 0; look <= looks_at_a_piece; ++look) {
+      const double share = static_cast<double>(look) / looks_at_a_piece;
+      const std::vector<double> state =
+          path.sample_piece(piece, std::lerp(path.start_of(piece), end, share));
+      ranges.resize(state.size(), {HUGE_VAL, -HUGE_VAL});
+      for (std::size_t i = 0; i < state.size(); ++i)
+        ranges[i] = {std::min(ranges[i].first, state[i]), std::max(ranges[i].second, state[i])};
+    }
+  }
+  return ranges;
+}
+
+std::vector<double> sizes_on(const Trajectory<double>& path) {
+  constexpr double as_good_as_zero = 1e-22, share_for_zero = 1e-3;
+  std::vector<double> sizes;
+  for (const auto& [low, high] : ranges_on(path)) sizes.push_back(std::max(-low, high));
+  const double largest = std::ranges::max(sizes);
+  for (double& size : sizes) {
+    if (!(size > as_good_as_zero * largest)) size = largest > 0 ? share_for_zero * largest : 1;
+  }
+  return sizes;
+}
+
 }  // namespace carom::compare

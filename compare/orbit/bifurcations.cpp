@@ -115,6 +115,9 @@ void locate_bifurcations(RoundMap& map, const BranchPoint& from, const BranchPoi
       search.warnings.push_back(fmt::format(
           "at {} = {:.6g} a multiplier passes 1 with no fold, so another branch may cross there",
           name, orbit.value));
+    } else if (kind == BifurcationKind::fold &&
+               std::abs(test({}, map, point)) > std::sqrt(on_the_circle)) {
+      continue;  // the parameter all but stands still, and rounding has turned it
     } else if (std::abs(test(kind, map, point)) > on_the_circle) {
       search.warnings.push_back(fmt::format(
           "near {} = {:.6g} there is a {} that could not be located, or the multipliers jump", name,

@@ -67,6 +67,11 @@ class Continuation {
     BranchPoint next = is_last ? BranchPoint::of(corrected(map_, guess), here_.tangent)
                                : step_along(map_, here_, step_);
     const std::string objection = objection_to(next);
+    if (!search_.options.section.name.empty() && !next.shot.has_failed() &&
+        map_.is_at_rest(next.shot, least_orbit)) {
+      if ((step_ /= 2) < least_orbit) end("the orbit shrinks to a state of rest");
+      return;
+    }
     if (objection.empty() && (is_last || share_of(next.shot.anchor.value) < 1)) {
       search_.has_reached_end = is_last;
       accept(std::move(next));
@@ -77,7 +82,7 @@ class Continuation {
 
   void accept(BranchPoint next) {
     constexpr double growth = 1.5;
-    if (!map_.is_back_after(2 * search_.options.returns, next.shot)) {
+    if (!map_.repeats(next.shot)) {
       search_.has_reached_end = false;
       return end("beyond it the model does not repeat with that period");
     }
@@ -96,6 +101,12 @@ class Continuation {
     }
     if (share_of(value()) < -1)
       return end("it has turned back, and is as far behind its start as the end is ahead");
+    for (const std::size_t i : map_.recurring()) {
+      constexpr double most_growth = 1e4;
+      if (map_.sizes()[i] > most_growth * first_size_)
+        return end(fmt::format("'{}' has grown {:.0f} times as large as any state was",
+                               map_.model().state_names()[i], most_growth));
+    }
     if (search_.branch.size() >= most_points)
       return end(fmt::format("it has {} points, the limit", most_points));
     if (has_come_round(last)) return end("it is a closed loop");
@@ -126,7 +137,8 @@ class Continuation {
     const bool grazes = !here_.shot.graze_warnings.empty();
     if (grazes)
       search_.bifurcations.push_back({BifurcationKind::grazing, at, search_.branch.back()});
-    std::optional<BranchPoint> beyond = across_border();
+    std::optional<BranchPoint> beyond = grazes ? with_a_new_impact() : std::nullopt;
+    if (!beyond) beyond = across_border();
     if (!beyond) return end(grazes ? "no orbit was found beyond the grazing" : objection);
     if (!grazes) {
       const bool turns = beyond->pace() * here_.pace() < 0;
@@ -138,6 +150,33 @@ class Continuation {
     }
     here_ = std::move(*beyond);
     search_.branch.push_back(map_.orbit_of(here_.shot));
+  }
+
+  /// Just past a grazing, the slopes already give the line on which the new branch leaves it.
+  std::optional<BranchPoint> with_a_new_impact() {
+    constexpr double depth = 1e-6, way = 2e-4, reach = 10;
+    const Anchor past = map_.moved(here_.shot.anchor, depth * here_.tangent);
+    const BranchPoint struck = BranchPoint::of(map_.shoot(past), here_.tangent);
+    const auto is_steeper = [&] {
+      return struck.shot.slopes.norm() > reach * here_.shot.slopes.norm();
+    };
+    if (struck.shot.has_failed() || !is_steeper()) return std::nullopt;
+    for (const double sign : {1, -1}) {
+      const DenseVector heading = sign * struck.tangent;
+      // The line itself leads deeper on one side, and out of the impact on the other.
+      for (const double deeper : {0.0, 10 * depth, 100 * depth}) {
+        Shot shot = corrected_near_graze(
+            map_, map_.moved(past, way * heading + deeper * here_.tangent), heading);
+        if (shot.has_failed() || shot.jumps != struck.shot.jumps ||
+            shot.slopes.norm() <= reach * here_.shot.slopes.norm() ||
+            map_.difference(shot.anchor, past).norm() > reach * way ||
+            share_of(shot.anchor.value) >= 1)
+          continue;
+        step_ = way / reach;
+        return BranchPoint::of(std::move(shot), heading);
+      }
+    }
+    return std::nullopt;
   }
 
   std::optional<BranchPoint> across_border() {
@@ -163,6 +202,7 @@ class Continuation {
   const Follow& follow_;
   BranchPoint here_;
   double step_ = first_step;
+  double first_size_ = std::ranges::max(map_.sizes());
 };
 
 }  // namespace

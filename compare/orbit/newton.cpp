@@ -75,6 +75,21 @@ Shot corrected(RoundMap& map, const Anchor& guess, const std::optional<DenseVect
   return shot;
 }
 
+Shot corrected_near_graze(RoundMap& map, const Anchor& guess, const DenseVector& normal) {
+  constexpr int most_iterations = 30;
+  Shot shot = map.shoot(guess);
+  for (int i = 0; i < most_iterations && !shot.has_failed(); ++i) {
+    const DenseVector step = newton_step(shot, normal);
+    shot.correction = step.norm();
+    if (is_an_orbit(shot)) return shot;
+    Shot next = map.shoot(map.moved(shot.anchor, step));
+    if (next.jumps != shot.jumps) next = map.shoot(map.moved(shot.anchor, step / 2));
+    if (next.jumps != shot.jumps) break;
+    shot = std::move(next);
+  }
+  return {guess, "Newton's method does not converge"};
+}
+
 Shot anchored_anew(RoundMap& map, const Shot& orbit) {
   Anchor anchor = orbit.anchor;
   std::string failure = map.move_to_best(anchor);

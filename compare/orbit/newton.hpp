@@ -13,6 +13,10 @@ Shot search_from_start(RoundMap& map);
 /// `normal`, the parameter moves too, in the plane across that.
 Shot corrected(RoundMap& map, const Anchor& guess, const std::optional<DenseVector>& normal = {});
 
+/// The same from a guess with a slow impact, which it keeps. The map has the square root of that
+/// impact's depth, so full steps would overshoot to where there is none.
+Shot corrected_near_graze(RoundMap& map, const Anchor& guess, const DenseVector& normal);
+
 /// The same orbit from the best anchor.
 Shot anchored_anew(RoundMap& map, const Shot& orbit);
 

@@ -43,8 +43,10 @@ void check_orbit_options(const Model& model, const OrbitOptions& options) {
     throw InputError(fmt::format("{} must be from 1 to {}, but is {}", option("returns"),
                                  most_returns, options.returns));
   }
-  if (options.follow && !std::isfinite(options.follow->end))
-    throw InputError(option("follow") + " needs a finite end");
+  constexpr double farthest = 1e100;  // its square must be finite
+  if (options.follow && !(std::abs(options.follow->end) <= farthest))
+    throw InputError(
+        fmt::format("{} needs an end of at most {} in size", option("follow"), farthest));
   if (const auto forcing = options.section.name.empty() ? std::nullopt : forcing_of(model)) {
     throw InputError(fmt::format(
         "{} depends on the time, so an orbit has the period of that forcing; give it as {}",
@@ -74,11 +76,7 @@ void add_remarks(RoundMap& map, const Shot& shot, OrbitSearch& search) {
   if (!shot.doubt.empty()) warnings.push_back("the multipliers may not exist: " + shot.doubt);
   for (const std::string& warning : search.path.warnings) warnings.push_back(warning);
 
-  const std::vector<double> middle =
-      search.path.trajectory.sample(0.382 * orbit.period, Side::after);
-  const bool rests = shot.jumps.empty() && std::ranges::all_of(map.recurring(), [&](std::size_t i) {
-                       return std::abs(middle[i] - shot.anchor.state[i]) <= same * map.sizes()[i];
-                     });
+  const bool rests = shot.jumps.empty() && map.is_at_rest(shot, same);
   if (rests) warnings.emplace_back("the orbit is a state of rest, which has every period");
   for (std::size_t returns = 1; returns < search.options.returns && !rests; ++returns) {
     if (search.options.returns % returns != 0 || !map.is_back_after(returns, shot)) continue;
@@ -89,6 +87,17 @@ void add_remarks(RoundMap& map, const Shot& shot, OrbitSearch& search) {
   if (std::ranges::any_of(orbit.multipliers,
                           [&](const auto& one) { return std::abs(one - 1.0) < 10 * same; }))
     warnings.emplace_back("a multiplier is 1, so the orbit may be one of a family");
+  constexpr double most_rounds = 200;  // that are looked at
+  const double rounds = search.options.section.name.empty() && shot.graze_warnings.empty()
+                            ? model.duration() / orbit.period
+                            : 0;
+  for (double later = 2; later < rounds; later += std::ceil(rounds / most_rounds)) {
+    if (map.is_back_after(search.options.returns, shot, static_cast<std::size_t>(later))) continue;
+    warnings.push_back(
+        fmt::format("by t = {:.6g} the model has changed, and no longer has this orbit",
+                    shot.anchor.time + (later + 1) * orbit.period));
+    break;
+  }
   for (std::size_t i = 0; i < model.size(); ++i) {
     if (std::ranges::binary_search(map.recurring(), i)) continue;
     warnings.push_back(
@@ -101,10 +110,13 @@ void add_remarks(RoundMap& map, const Shot& shot, OrbitSearch& search) {
 Shot checked_orbit(RoundMap& map, const OrbitOptions& options) {
   Shot shot = search_from_start(map);
   if (!shot.has_failed() && !map.is_clear(shot.anchor)) shot = anchored_anew(map, shot);
-  if (shot.has_failed() || map.is_back_after(2 * options.returns, shot)) return shot;
+  if (shot.has_failed()) return shot;
+  if (!options.section.name.empty() && map.is_at_rest(shot, least_orbit))
+    return {shot.anchor, "the motion comes to rest"};
+  if (map.repeats(shot)) return shot;
   return {shot.anchor,
-          "a motion comes back after one round but not after two, so the model does not repeat "
-          "with that period"};
+          "a motion comes back after one round but not after the next, so the model does not "
+          "repeat with that period"};
 }
 
 }  // namespace
@@ -129,7 +141,7 @@ OrbitSearch find_orbit(const Model& model, const OrbitOptions& options) {
       search.message = "no orbit was found near the start: " + shot.failure;
       return search;
     }
-    search.path = map.path_from(shot.anchor);
+    search.path = map.trace_from(shot.anchor).path;
     search.path_start = shot.anchor.time;
     search.orbit = map.orbit_of(shot);
     add_remarks(map, shot, search);

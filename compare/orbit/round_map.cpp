@@ -46,7 +46,8 @@ RoundMap::RoundMap(const Model& model, const OrbitOptions& options)
       recurring_(recurring_states(model)),
       sizes_(model.size(), 0) {
   for (reference::ReturnMap* map : {&map_, &plain_}) {
-    map->settings() = {.max_steps = most_steps_in_a_return * options.returns,
+    map->settings() = {.keep = Keep::final_state,
+                       .max_steps = most_steps_in_a_return * options.returns,
                        .should_stop = options.should_stop};
   }
   if (!options.follow) return;
@@ -62,15 +63,15 @@ reference::Inputs RoundMap::inputs_of(const Anchor& anchor) const {
   return inputs;
 }
 
-void RoundMap::start_plainly(const Anchor& anchor, Keep keep) {
-  plain_.settings().keep = keep;
-  plain_.start(inputs_of(anchor));
+void RoundMap::start_plainly(const Anchor& anchor) {
+  plain_.start(inputs_of(anchor), anchor.closed);
 }
 
 Shot RoundMap::shoot(const Anchor& anchor) {
   Shot shot{anchor};
   try {
-    map_.start(inputs_of(anchor));
+    map_.settings().keep = Keep::impacts;
+    shot.anchor.state = map_.start(inputs_of(anchor), anchor.closed);
   } catch (const InputError& error) {
     return {anchor, error.what()};
   }
@@ -89,7 +90,7 @@ Shot RoundMap::shoot(const Anchor& anchor) {
   shot.miss.resize(count);
   shot.slopes.resize(count, count + (options_.follow ? 1 : 0));
   for (Eigen::Index row = 0; const std::size_t i : recurring_) {
-    shot.miss[row] = (run.state[i] - anchor.state[i]) / sizes_[i];
+    shot.miss[row] = (run.state[i] - shot.anchor.state[i]) / sizes_[i];
     for (Eigen::Index column = 0; const std::size_t j : recurring_)
       shot.slopes(row, column++) =
           derivatives.state[i * columns + j] * sizes_[j] / sizes_[i] - (i == j ? 1 : 0);
@@ -106,76 +107,85 @@ Shot RoundMap::shoot(const Anchor& anchor) {
   return shot;
 }
 
-Solution RoundMap::path_from(const Anchor& anchor, std::optional<std::size_t> returns) {
-  start_plainly(anchor, has_a_name() ? Keep::final_state : Keep::trajectory);
-  Solution run = plain_.advance(returns.value_or(options_.returns));
-  if (has_a_name() && run.completed()) {
-    start_plainly(anchor, Keep::trajectory);
-    run = plain_.advance_by(run.elapsed + anchor.delay);
-  }
-  stop_if_interrupted(run);
-  return run;
+Trace RoundMap::trace_from(const Anchor& anchor, std::optional<std::size_t> returns) {
+  start_plainly(anchor);
+  const Solution run = plain_.advance(returns.value_or(options_.returns));
+  if (!ending_of(run).empty()) return {run};
+  map_.settings().keep = Keep::trajectory;
+  map_.start(inputs_of(anchor), anchor.closed);
+  Trace trace{map_.advance_by(run.elapsed + anchor.delay), map_.instants()};
+  stop_if_interrupted(trace.path);
+  for (const Event& event : trace.path.events) trace.instants.push_back(event.elapsed);
+  std::erase(trace.instants, 0);
+  return trace;
 }
 
 std::string RoundMap::move_to_best(Anchor& anchor) {
-  constexpr double least_share = 1e-3;  // of the largest state, for one that stays near zero
   // With a name, an anchor lies in the first flight of a round, which begins at a return.
+  const std::size_t returns = anchor.state.empty() && has_a_name() ? 1 : options_.returns;
   anchor.delay = 0;
-  double begin = 0;
-  if (has_a_name()) {
-    const Solution first = path_from(anchor, anchor.state.empty() ? 1 : options_.returns);
-    if (!first.completed()) return ending_of(first);
-    begin = first.elapsed;
-  }
-  const std::size_t first_returns = anchor.state.empty() ? 1 : options_.returns;
-  const Solution path = path_from(anchor, has_a_name() ? first_returns + 1 : options_.returns);
-  if (!path.completed()) return ending_of(path);
-  const Stretch calm = calmest_stretch(model_, path, {begin, path.elapsed});
+  const double begin = has_a_name() ? trace_from(anchor, returns).path.elapsed : 0;
+  const Trace trace = trace_from(anchor, returns + (has_a_name() ? 1 : 0));
+  if (!trace.path.completed()) return ending_of(trace.path);
+  const Stretch calm = calmest_stretch(model_, trace, {begin, trace.path.elapsed});
   const double middle = (calm.begin + calm.end) / 2;
-  start_plainly(anchor, Keep::final_state);
-  const Solution there = plain_.advance_by(middle);
+  map_.start(inputs_of(anchor), anchor.closed);
+  const Solution there = map_.advance_by(middle);
   if (!there.completed()) return ending_of(there);
 
-  const double start = model_.start_time();
-  const double round = plain_.period().value_or(0) * static_cast<double>(options_.returns);
-  anchor = {there.state, there.mode.empty() ? std::nullopt : std::optional(there.mode),
-            has_a_name() ? start : start + std::fmod(there.time - start, round), middle - begin,
-            anchor.state.empty() ? first_value_ : anchor.value};
-  if (!has_a_name()) anchor.delay = 0;
-  const std::vector<double> sizes = sizes_on(path.trajectory);
-  double largest = 0;
-  for (const std::size_t i : recurring_) largest = std::max(largest, sizes[i]);
-  for (std::size_t i = 0; i < sizes.size(); ++i) {
-    const double own = sizes[i] > std::sqrt(Precision<double>().epsilon) * least_share * largest
-                           ? sizes[i]
-                           : least_share * largest;
-    sizes_[i] = std::max(sizes_[i], own > 0 ? own : 1);
-  }
+  anchor = {.state = there.state,
+            .mode = there.mode.empty() ? std::nullopt : std::optional(there.mode),
+            .time = model_.start_time(),
+            .delay = has_a_name() ? middle - begin : 0,
+            .value = anchor.state.empty() ? first_value_ : anchor.value};
+  for (const ContactForce& force : there.forces) anchor.closed.push_back(force.contact);
+  if (!has_a_name()) anchor.time += std::fmod(there.time - anchor.time, trace.path.elapsed);
+  grow_sizes(sizes_on(trace.path.trajectory), map_.derivatives());
   return "";
+}
+
+/// A state is known no better than the rounding of those that act on it.
+void RoundMap::grow_sizes(const std::vector<double>& sizes,
+                          const reference::ReturnMap::Derivatives& slopes) {
+  constexpr double share = 1e-5;
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    sizes_[i] = std::max(sizes_[i], sizes[i]);
+    for (const std::size_t j : recurring_) {
+      const double effect = std::abs(slopes.state[i * slopes.elapsed.size() + j]) * sizes[j];
+      if (j != i && std::isfinite(effect)) sizes_[i] = std::max(sizes_[i], share * effect);
+    }
+  }
 }
 
 bool RoundMap::is_clear(const Anchor& anchor) {
   constexpr double least_share = 0.15;  // of the longest flight, on each side
-  const Solution path = path_from(anchor);
-  if (!path.completed()) return true;
-  const double longest = [&] {
-    const Stretch calm = calmest_stretch(model_, path, {0, path.elapsed});
-    return (calm.end - calm.begin) / (has_a_name() ? static_cast<double>(options_.returns) : 1);
-  }();
-  const auto is_near = [&](const auto& jump) {
-    return jump.elapsed > 0 &&
-           std::min(jump.elapsed, path.elapsed - jump.elapsed) < least_share * longest;
-  };
-  const std::vector<double> sizes = sizes_on(path.trajectory);
-  const bool has_grown =
-      std::ranges::any_of(recurring_, [&](std::size_t i) { return sizes[i] > 2 * sizes_[i]; });
-  return !has_grown && std::ranges::none_of(path.impacts, is_near) &&
-         std::ranges::none_of(path.events, is_near);
+  const Trace trace = trace_from(anchor);
+  if (!trace.path.completed()) return true;
+  const double period = trace.path.elapsed;
+  const Stretch calm = calmest_stretch(model_, trace, {0, period});
+  const double room = least_share * (calm.end - calm.begin) /
+                      static_cast<double>(has_a_name() ? options_.returns : 1);
+  const std::vector<double> sizes = sizes_on(trace.path.trajectory);
+  return std::ranges::none_of(recurring_,
+                              [&](std::size_t i) { return sizes[i] > 2 * sizes_[i]; }) &&
+         std::ranges::none_of(trace.instants,
+                              [&](double time) { return std::min(time, period - time) < room; });
 }
 
+bool RoundMap::is_at_rest(const Shot& shot, double share) {
+  const auto ranges = ranges_on(trace_from(shot.anchor).path.trajectory);
+  return !ranges.empty() && std::ranges::all_of(recurring_, [&](std::size_t i) {
+    return ranges[i].second - ranges[i].first <= share * sizes_[i];
+  });
+}
+
+/// What rounding leaves in a change must not move a state that is held at zero.
 Anchor RoundMap::moved(Anchor anchor, const DenseVector& change) const {
-  for (Eigen::Index row = 0; const std::size_t i : recurring_)
-    anchor.state[i] += change[row++] * sizes_[i];
+  constexpr double rounding = 1e-15;
+  for (Eigen::Index row = 0; const std::size_t i : recurring_) {
+    if (const double own = change[row++]; std::abs(own) > rounding)
+      anchor.state[i] += own * sizes_[i];
+  }
   if (change.size() > std::ssize(recurring_)) anchor.value += change[change.size() - 1] * way_;
   return anchor;
 }
@@ -199,7 +209,7 @@ std::vector<std::complex<double>> RoundMap::multipliers_of(const Shot& shot) con
 
 Orbit RoundMap::orbit_of(const Shot& shot) {
   const Anchor& anchor = shot.anchor;
-  const Solution path = path_from(anchor);
+  const Solution path = trace_from(anchor).path;
   Orbit orbit{.period = path.elapsed,
               .multipliers = multipliers_of(shot),
               .error_estimate = shot.correction,
@@ -207,7 +217,7 @@ Orbit RoundMap::orbit_of(const Shot& shot) {
               .event_count = path.event_count,
               .value = anchor.value};
   if (!orbit.multipliers.empty()) orbit.spectral_radius = std::abs(orbit.multipliers.front());
-  start_plainly(anchor, Keep::final_state);
+  start_plainly(anchor);
   // A clock that ticks at start_time has done so, whichever way its time is rounded.
   const double past = Precision<double>().rounding() * (orbit.period + std::abs(anchor.time));
   Solution at_section =
@@ -220,16 +230,22 @@ Orbit RoundMap::orbit_of(const Shot& shot) {
   return orbit;
 }
 
-bool RoundMap::is_back_after(std::size_t returns, const Shot& shot) {
+bool RoundMap::is_back_after(std::size_t returns, const Shot& shot, std::size_t later) {
   constexpr double same_state = 1e-7;
-  const Solution path = path_from(shot.anchor, returns);
-  if (!path.completed() || path.mode != shot.anchor.mode.value_or("")) return false;
-  Anchor end = shot.anchor;
-  end.state = path.state;
-  // Further rounds amplify what the first has missed.
-  const double growth = returns > options_.returns ? shot.slopes.norm() : 0;
-  return difference(end, shot.anchor).norm() <=
-         same_state + growth * (shot.miss.norm() + same_state * same_state);
+  Anchor anchor = shot.anchor;
+  start_plainly(anchor);
+  anchor.time += static_cast<double>(later * options_.returns) * plain_.period().value_or(0);
+  try {
+    start_plainly(anchor);
+  } catch (const InputError&) {
+    return false;  // a wall is elsewhere by then
+  }
+  Solution run = plain_.advance(returns);
+  if (has_a_name() && run.completed()) run = plain_.advance_by(anchor.delay);
+  if (!ending_of(run).empty() || run.mode != anchor.mode.value_or("")) return false;
+  anchor.state = std::move(run.state);
+  return difference(anchor, shot.anchor).norm() <=
+         same_state * (1 + same_state * shot.slopes.squaredNorm());
 }
 
 }  // namespace carom::compare

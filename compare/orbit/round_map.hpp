@@ -12,6 +12,7 @@ namespace carom::compare {
 struct Anchor {
   std::vector<double> state;
   std::optional<std::string> mode;
+  std::vector<std::size_t> closed;  ///< Contacts.
   double time = 0;
   double delay = 0;  ///< Since the last return, if the section has a name.
   double value = 0;  ///< Of the parameter that is followed.
@@ -38,6 +39,10 @@ struct Shot {
   }
 };
 
+/// Of the sizes of the states. A smaller orbit through a named section is taken for a state of
+/// rest.
+inline constexpr double least_orbit = 1e-4;
+
 /// The map of one round, from an anchor back to it. Its functions throw Interruption.
 class RoundMap {
  public:
@@ -57,10 +62,17 @@ class RoundMap {
 
   std::vector<std::complex<double>> multipliers_of(const Shot& shot) const;
   Orbit orbit_of(const Shot& shot);
-  /// So many returns, or else one round, with the trajectory.
-  Solution path_from(const Anchor& anchor, std::optional<std::size_t> returns = {});
-  /// Whether the state is back after so many returns.
-  bool is_back_after(std::size_t returns, const Shot& shot);
+  /// So many returns, or else one round.
+  Trace trace_from(const Anchor& anchor, std::optional<std::size_t> returns = {});
+  /// Whether the state is back after so many returns, on a run that begins so many rounds later.
+  bool is_back_after(std::size_t returns, const Shot& shot, std::size_t later = 0);
+  /// Whether the next round is the same, as it is unless a period is wrong. At a graze rounding
+  /// decides that, so it is taken to be.
+  bool repeats(const Shot& shot) {
+    return has_a_name() || !shot.graze_warnings.empty() || is_back_after(options_.returns, shot, 1);
+  }
+  /// Whether no state moves by more than this share of its size.
+  bool is_at_rest(const Shot& shot, double share);
 
   const Model& model() const { return model_; }
   const std::vector<std::size_t>& recurring() const { return recurring_; }
@@ -71,7 +83,9 @@ class RoundMap {
  private:
   reference::Inputs inputs_of(const Anchor& anchor) const;
   bool has_a_name() const { return !options_.section.name.empty(); }
-  void start_plainly(const Anchor& anchor, Keep keep);
+  void start_plainly(const Anchor& anchor);
+  void grow_sizes(const std::vector<double>& sizes,
+                  const reference::ReturnMap::Derivatives& slopes);
 
   const Model& model_;
   const OrbitOptions& options_;

@@ -37,14 +37,13 @@ std::optional<double> first_time_of(const std::string& name, const Model& model,
   return std::nullopt;
 }
 
-Stretch calmest_stretch(const Model& model, const Solution& solution, Stretch within) {
-  constexpr double worth_of_contact = 0.1;  // Newton's steps would leave a contact that is closed
-  std::vector<double> times{within.begin, within.end};
-  for (const Impact& impact : solution.impacts) times.push_back(impact.elapsed);
-  for (const Event& event : solution.events) times.push_back(event.elapsed);
+Stretch calmest_stretch(const Model& model, const Trace& trace, Stretch within) {
+  constexpr double worth_of_contact = 0.1;  // a closed contact may open as the orbit changes
+  std::vector<double> times = trace.instants;
+  times.insert(times.end(), {within.begin, within.end});
   std::erase_if(times, [&](double time) { return time < within.begin || time > within.end; });
   std::ranges::sort(times);
-  const std::vector<ContactStretches> contacts = stretches_of(model, solution);
+  const std::vector<ContactStretches> contacts = stretches_of(model, trace.path);
   Stretch best = within;
   double most = 0;
   for (std::size_t i = 1; i < times.size(); ++i) {
@@ -56,23 +55,6 @@ Stretch calmest_stretch(const Model& model, const Solution& solution, Stretch wi
     if (worth > most) std::tie(most, best) = std::pair(worth, Stretch{times[i - 1], times[i]});
   }
   return best;
-}
-
-std::vector<double> sizes_on(const Trajectory<double>& path) {
-  constexpr int looks_at_a_piece = 4;
-  std::vector<double> sizes;
-  for (std::size_t piece = 0; piece < path.piece_count(); ++piece) {
-    const double end = path.start_of(std::min(piece + 1, path.piece_count() - 1));
-    for (int look = 0; look <= looks_at_a_piece; ++look) {
-      const double share = static_cast<double>(look) / looks_at_a_piece;
-      const std::vector<double> state =
-          path.sample_piece(piece, std::lerp(path.start_of(piece), end, share));
-      sizes.resize(state.size());
-      for (std::size_t i = 0; i < state.size(); ++i)
-        sizes[i] = std::max(sizes[i], std::abs(state[i]));
-    }
-  }
-  return sizes;
 }
 
 }  // namespace carom::compare

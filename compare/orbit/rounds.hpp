@@ -18,10 +18,13 @@ void count_jumps(const Model& model, const Solution& solution, JumpCounts& count
 std::optional<double> first_time_of(const std::string& name, const Model& model,
                                     const Solution& solution);
 
-/// The longest part of `within` that has no impact or event in it. One in free flight is preferred.
-Stretch calmest_stretch(const Model& model, const Solution& solution, Stretch within);
+/// A run with its trajectory, and the elapsed times at which anything in it jumps or switches.
+struct Trace {
+  Solution path;
+  std::vector<double> instants;
+};
 
-/// The largest size of each state on a path.
-std::vector<double> sizes_on(const Trajectory<double>& path);
+/// The longest part of `within` that has no instant in it. One in free flight is preferred.
+Stretch calmest_stretch(const Model& model, const Trace& trace, Stretch within);
 
 }  // namespace carom::compare
