@@ -45,12 +45,13 @@ ExitCode diagram(const Arguments& arguments) {
 
 void declare_diagram(Interface& to) {
   Arguments& typed = to.arguments;
-  to.begin("diagram", "Draw a bifurcation diagram over a parameter", diagram,
-           "A LIST is as in 'carom study'. Without --out or --json the results go to\n"
-           "results/MODEL-diagram/.\n"
-           "\nExamples:\n"
-           "  carom diagram impact-oscillator.toml --period '2*pi/omega' --sweep omega=2.5:3:200\n"
-           "  carom diagram walker.toml --section heel --sweep slope=0.014:0.019:100 --lyapunov");
+  to.begin(
+      "diagram", "Draw a bifurcation diagram over a parameter", diagram,
+      "A LIST is as in 'carom study'. Without --out or --json the results go to\n"
+      "results/MODEL-diagram/.\n"
+      "\nExamples:\n"
+      "  carom diagram impact-oscillator.toml --period '2*pi/omega' --sweep omega=2.5:3:200\n"
+      "  carom diagram impact-oscillator.toml --section stop --sweep e=0.6:0.95:100 --lyapunov");
   to.take_model();
   to.take_section();
   to.option("--sweep", "NAME=LIST", typed.sweeps, "The values of a parameter or initial value");

@@ -5,7 +5,6 @@
 #include <mutex>
 
 #include "compare/diagram/points.hpp"
-#include "compare/measure/cycles.hpp"
 #include "compare/measure/interruption.hpp"
 #include "compare/measure/workers.hpp"
 #include "compare/methods/method.hpp"
@@ -38,41 +37,6 @@ void check_diagram_options(const Model& model, const DiagramOptions& options) {
   if (const auto reason = obstacle_for(*options.method, model)) throw InputError(*reason);
 }
 
-/// The least number of returns after which the last half of the points repeat. A motion that is
-/// still on its way to a shorter period, from either side in turn, has none.
-std::optional<std::size_t> period_of(const DiagramRow& row,
-                                     const std::vector<std::size_t>& recurring,
-                                     const std::vector<double>& start) {
-  constexpr double same = 1e-8, clearly_other = 1e-5, least_share = 1e-4;
-  const std::size_t count = row.times.size();
-  if (!row.completed()) return std::nullopt;
-  const auto at = [&](std::size_t point, std::size_t state) {
-    return row.points[point * start.size() + state];
-  };
-  std::vector<double> sizes(start.size(), 0);
-  double largest = 0;
-  for (const std::size_t i : recurring) {
-    for (std::size_t point = 0; point < count; ++point)
-      sizes[i] = std::max(sizes[i], std::abs(at(point, i)));
-    largest = std::max({largest, sizes[i], least_share * std::abs(start[i])});
-  }
-  const auto repeats_after = [&](std::size_t returns, double share) {
-    for (std::size_t point = count / 2; point < count; ++point) {
-      for (const std::size_t i : recurring) {
-        if (!(std::abs(at(point, i) - at(point - returns, i)) <=
-              share * std::max(sizes[i], least_share * largest)))
-          return false;
-      }
-    }
-    return true;
-  };
-  for (std::size_t returns = 1; returns <= count / 2; ++returns) {
-    if (repeats_after(returns, clearly_other))
-      return repeats_after(returns, same) ? std::optional(returns) : std::nullopt;
-  }
-  return std::nullopt;
-}
-
 /// One warning for each kind of trouble, with the first row that has it.
 void collect_warnings(const std::vector<DiagramRow>& rows, const std::string& whose,
                       Diagram& diagram) {
@@ -99,8 +63,6 @@ void run_values(Diagram& diagram) {
   const int threads = choose_threads(options.threads, options.cluster, diagram.warnings);
   std::vector<std::optional<ReferencePoints>> references(static_cast<std::size_t>(threads));
   references.front().emplace(model, options);  // here, so that a bad section stops every rank
-  const std::vector<std::size_t> recurring = recurring_states(model);
-  const std::vector<double> start = model.initial_state();
   diagram.rows.resize(count);
   diagram.method_rows.resize(options.method ? count : 0);
   std::mutex mutex;
@@ -110,11 +72,7 @@ void run_values(Diagram& diagram) {
     std::optional<ReferencePoints>& reference = references[thread];
     ReferencePoints::Run run =
         (reference ? *reference : reference.emplace(model, options)).run(options.values[i]);
-    run.row.period = period_of(run.row, recurring, start);
-    if (options.method) {
-      DiagramRow& row = diagram.method_rows[i] = method_points(model, options, run);
-      row.period = period_of(row, recurring, start);
-    }
+    if (options.method) diagram.method_rows[i] = method_points(model, options, run);
     diagram.rows[i] = std::move(run.row);
     const std::lock_guard lock(mutex);
     done += options.cluster.size;
@@ -125,7 +83,7 @@ void run_values(Diagram& diagram) {
     exchange_results(rows->size(), options.cluster, [&](std::size_t i, const Parcel& parcel) {
       DiagramRow& row = (*rows)[i];
       parcel(row.value, row.status, row.message, row.warnings, row.times, row.points, row.period,
-             row.lyapunov);
+             row.lyapunov, row.k, row.step);
     });
     std::erase_if(*rows, [](const DiagramRow& row) { return row.status.empty(); });
   }

@@ -2,6 +2,7 @@
 
 #include "carom/text.hpp"
 #include "compare/diagram/diagram_figure.hpp"
+#include "compare/methods/method.hpp"
 #include "compare/output/json.hpp"
 #include "compare/output/output_folder.hpp"
 #include "compare/output/repeat.hpp"
@@ -17,9 +18,11 @@ void append_rows_json(const Model& model, const std::vector<DiagramRow>& rows, s
     keys.push_back(", " + Json(name).dump() + ": ");
   text += '[';
   for (const DiagramRow& row : rows) {
-    const Json head{
+    Json head{
         {"value", row.value},       {"status", row.status},          {"message", row.message},
         {"warnings", row.warnings}, {"period", or_null(row.period)}, {"lyapunov", row.lyapunov}};
+    if (row.k) head["k"] = *row.k;
+    if (row.step) head["step"] = *row.step;
     text.append(&row == rows.data() ? "\n  " : ",\n  ")
         .append(head.dump(-1, ' ', false, Json::error_handler_t::replace));
     text.back() = ',';
@@ -110,6 +113,13 @@ Table stretch_table(const Diagram& diagram, std::size_t most) {
   return table;
 }
 
+/// There is none for a method that was written in C++.
+std::optional<std::string> repeat_of(const Diagram& diagram) {
+  const std::optional<Method>& method = diagram.options.method;
+  if (method && !abilities_of(*method).solve) return std::nullopt;
+  return diagram_command(diagram.model, diagram.options);
+}
+
 std::string diagram_headline(const Diagram& diagram) {
   return fmt::format("{} of {}, with {} each after {}", counted(diagram.rows.size(), "value"),
                      diagram.options.name, counted(diagram.options.points, "point"),
@@ -131,7 +141,7 @@ std::string diagram_json(const Diagram& diagram) {
                {"transient", options.transient},
                {"points", options.points},
                {"method", options.method ? Json(options.method->name) : Json()},
-               {"repeat", or_null(diagram_command(diagram.model, options))},
+               {"repeat", or_null(repeat_of(diagram))},
                {"model", to_json(diagram.model)}});
   std::string text = to_string(json);
   text.erase(text.rfind("\n}"));
@@ -156,8 +166,7 @@ std::vector<std::string> save_diagram(const Diagram& diagram, const std::filesys
   report.add(Report::List{warnings, true});
   report.add(diagram_figure(diagram));
   report.add(Report::Folded{"Stretches that behave alike", stretch_table(diagram, most_rows)});
-  report.add_how_to_repeat(diagram_command(diagram.model, diagram.options),
-                           diagram.model.source().text);
+  report.add_how_to_repeat(repeat_of(diagram), diagram.model.source().text);
   report.files.emplace_back("results.json", diagram_json(diagram));
   report.files.emplace_back("rows.csv", to_csv(rows_table(diagram)));
   report.files.emplace_back("points.csv", points_csv(diagram, diagram.rows));

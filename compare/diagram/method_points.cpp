@@ -1,8 +1,11 @@
 #include <fmt/format.h>
 
+#include <numbers>
+
 #include "compare/diagram/points.hpp"
 #include "compare/measure/interruption.hpp"
 #include "compare/methods/method.hpp"
+#include "lib/hybrid/clocks.hpp"
 #include "timefreeze/fields/frozen_system.hpp"
 
 namespace carom::compare {
@@ -10,6 +13,14 @@ namespace {
 
 /// A return is after all that happens within this share of its time.
 constexpr double same_instant = 1e-12;
+
+constexpr double runaway = 1e3;
+
+double largest_in(const std::vector<double>& values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
+}
 
 /// The run of another method for one row.
 class MethodRun {
@@ -28,11 +39,11 @@ class MethodRun {
     const double duration = mean_return_ * (has_a_name() ? 1.5 * returns + 1 : returns + 0.5);
     const Solution solution = method_.solve(with_duration(model_, duration), settings(duration));
     stop_if_interrupted(solution);
+    std::tie(row_.k, row_.step) = std::tie(solution.k, solution.step);
     if (has_a_name()) {
       read_jumps(solution);
     } else if (!solution.trajectory.empty()) {
-      while (!is_full() && next_time() < solution.trajectory.end())
-        add_from(solution.trajectory, next_time());
+      read_periods(solution);
     }
     row_.status = name_of(is_full()              ? Status::completed
                           : solution.completed() ? Status::no_return
@@ -59,16 +70,22 @@ class MethodRun {
     const bool has_equal_steps = method_.resolution == Resolution::step;
     const double step = given.step.value_or(mean_return_ / steps_in_a_return);
     if (has_equal_steps) options.step = step;
+    constexpr double steps_in_a_bounce = 10;
+    if (method_.stiffness == Stiffness::compliant && !options.k)
+      options.k =
+          model_->stiffness.value_or(std::pow(std::numbers::pi / (steps_in_a_bounce * step), 2));
     RunSettings& run = options.run;
     run.max_steps = run.max_impacts =
         static_cast<std::size_t>(std::min(spare_steps * (duration / step + 1), 1e15));
     run.backend = options_.backend;
     run.should_stop = options_.should_stop;
     // Equal steps are many, and are read as they pass. Long steps need their polynomials.
+    const bool has_clocks =
+        std::ranges::any_of(model_->events, [](const EventRule& event) { return !event.when; });
     const bool is_a_contact = std::ranges::count(model_.contact_names(), options_.section.name) > 0;
-    run.keep = is_a_contact                       ? Keep::impacts
-               : has_equal_steps && !has_a_name() ? Keep::final_state
-                                                  : Keep::trajectory;
+    run.keep = is_a_contact                                      ? Keep::impacts
+               : has_equal_steps && !has_a_name() && !has_clocks ? Keep::final_state
+                                                                 : Keep::trajectory;
     if (run.keep == Keep::final_state)
       run.on_point = [this](double time, std::span<const double> state) { pass(time, state); };
     return options;
@@ -95,6 +112,31 @@ class MethodRun {
     }
     last_time_ = time;
     last_state_.assign(state.begin(), state.end());
+  }
+
+  /// A method may be late with a tick. If that falls on a return, the return waits for it.
+  void read_periods(const Solution& solution) {
+    Clocks<double> clocks;
+    clocks.restart(model_);
+    while (!is_full() && next_time() < solution.trajectory.end()) {
+      double time = next_time();
+      while (clocks.next() <= next_time() * (1 + same_instant)) {
+        const double tick = clocks.next();
+        const auto clock = clocks.take();
+        const double reach =
+            std::min(mean_return_, clock.period.is_zero() ? mean_return_ : clock.period.value()) /
+            4;
+        auto event = std::ranges::lower_bound(solution.events, tick * (1 - same_instant), {},
+                                              &Event::elapsed);
+        while (event != solution.events.end() && event->elapsed < tick + reach &&
+               event->name != model_->events[clock.event].name)
+          ++event;
+        if (event != solution.events.end() && event->elapsed < tick + reach &&
+            tick >= next_time() * (1 - same_instant))
+          time = std::max(time, event->elapsed);
+      }
+      add_from(solution.trajectory, time);
+    }
   }
 
   void read_jumps(const Solution& solution) {
@@ -128,7 +170,15 @@ DiagramRow method_points(const Model& model, const DiagramOptions& options,
   const DiagramRow& own = reference.row;
   if (reference.mean_return == 0) return {own.value, "no_reference", own.message};
   try {
-    return MethodRun(model, options, reference).run();
+    DiagramRow row = MethodRun(model, options, reference).run();
+    if (row.completed() &&
+        largest_in(row.points) > runaway * std::max(largest_in(own.points),
+                                                    largest_in(reference.repetition.first_sizes))) {
+      row.status = "diverged";
+      row.message = "its states are over 1000 times as large as the reference's";
+    }
+    row.period = reference.repetition.period_of(row);
+    return row;
   } catch (const InputError& error) {
     return {own.value, "not_applicable", error.what()};
   }

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "carom/diagram.hpp"
+#include "compare/diagram/repetition.hpp"
 #include "reference/return_map.hpp"
 
-// The runs of a diagram. Each fills a row but for its period, and throws Interruption.
+// The runs of a diagram. Each fills a row, and throws Interruption.
 namespace carom::compare {
 
 /// Each thread needs one of its own.
@@ -15,6 +15,7 @@ class ReferencePoints {
   struct Run {
     DiagramRow row;
     double mean_return = 0;  ///< The time between two returns; zero if there was none.
+    Repetition repetition = {};
   };
   Run run(double value);
 
@@ -22,6 +23,7 @@ class ReferencePoints {
   const Model& model_;
   const DiagramOptions& options_;
   reference::ReturnMap map_;
+  std::vector<std::size_t> recurring_;
 };
 
 /// The same row by the options' method, which the reference's run tells how long to go on.

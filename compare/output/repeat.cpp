@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "carom/text.hpp"
-#include "compare/methods/method.hpp"
 
 namespace carom::compare {
 namespace {
@@ -101,7 +100,6 @@ std::optional<std::string> diagram_command(const Model& model, const DiagramOpti
                 std::to_string(options.transient), "--points", std::to_string(options.points)});
   if (options.lyapunov) words.emplace_back("--lyapunov");
   if (options.method) {
-    if (!abilities_of(*options.method).solve) return std::nullopt;
     const MethodOptions& own = options.method_options;
     words.insert(words.end(),
                  {"--method", options.method->name, "--auxiliary", word_for(own.auxiliary)});

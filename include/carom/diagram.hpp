@@ -49,6 +49,8 @@ struct DiagramRow {
   /// Per unit of time, the largest first. A direction that sticking or a reset wipes out has -inf.
   std::vector<double> lyapunov = {};
 
+  std::optional<double> k = {}, step = {};  ///< That another method ran with.
+
   bool completed() const { return status == "completed"; }
 };
 
