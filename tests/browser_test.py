@@ -14,6 +14,7 @@ from selenium.webdriver.chrome.service import Service
 
 PROGRAM = sys.argv.pop()
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+WALKER = (EXAMPLES / "walker.toml", "--section=heel strike")
 DESKTOP, PHONE = 1280, 375
 NAME = '<img src="missing.png"><script>document.title = "ran"</script>'
 
@@ -68,6 +69,15 @@ class Reports(unittest.TestCase):
         model.write_text(text.replace('"Bouncing ball"', f"'{NAME}'"))
         self.check("study", model, "--budgets", "1e3,3e3,1e4")
         self.assertEqual(self.browser.title, NAME)
+
+    def test_simulate_with_derivatives(self):
+        self.check("simulate", EXAMPLES / "rink.toml", "--sensitivity", "all")
+
+    def test_orbit(self):
+        self.check("orbit", *WALKER, "--follow=slope=0.016")
+
+    def test_diagram(self):
+        self.check("diagram", *WALKER, "--sweep=slope=0.01:0.02:5", "--lyapunov")
 
     def test_verify(self):
         self.check("verify", EXAMPLES / "ball.toml")

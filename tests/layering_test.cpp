@@ -79,8 +79,8 @@ TEST(Layering, EachFolderIncludesOnlyThoseBeforeIt) {
        {"base", "graph", "native", "model", "stepping", "events", "run", "hybrid", "contact"}},
       {"timefreeze", {"fields", "integrators", "control"}},
       {"compare",
-       {"measure", "output", "methods", "simulate", "study", "score", "verify", "dynamics",
-        "optimize", "paper"}}};
+       {"measure", "output", "methods", "simulate", "study", "orbit", "diagram", "score", "verify",
+        "dynamics", "optimize", "paper"}}};
   for (const auto& [layer, order] : orders) {
     for (const auto& [path, text] : sources_in(layer)) {
       const auto own = std::ranges::find(order, folder_in_layer(path));
@@ -134,7 +134,7 @@ std::vector<std::string> strings_with(const std::string& hint, const std::string
 TEST(Layering, NothingBelowTheProgramNamesItsFlags) {
   const std::set<std::pair<std::string, std::string>> of_other_programs{
       {"compare/output/output_folder.cpp", "--default-settings"},
-      {"compare/study/study_schedule.cpp", "--bind-to"},
+      {"compare/measure/workers.cpp", "--bind-to"},
       {"lib/native/compiler.cpp", "--version"}};
   const std::regex flag("(?:^|[^-a-z])(--[a-z][-a-z]*)");
   int in_repeat_commands = 0;

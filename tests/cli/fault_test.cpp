@@ -83,6 +83,8 @@ TEST(Interruption, CtrlCEndsEveryCommandWithItsJsonAndSparesEarlierResults) {
        {"simulate long.toml", "simulate long.toml --method moreau --out o",
         "simulate long.toml --method moreau --step 0.01 --no-estimate", "study long.toml --out o",
         "verify long.toml --out o", "score long.toml f.csv --out o",
+        "orbit long.toml --period 1e4 --returns 1000 --out o",
+        "diagram long.toml --period 1e3 --sweep x=1,2 --transient 1e9 --out o",
         "optimize control.toml --out o", "paper --out o"}) {
     if (command.starts_with("optimize") && !compare::can_optimize()) continue;
     const ProcessResult result =
