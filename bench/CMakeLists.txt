@@ -1,6 +1,6 @@
 find_package(benchmark REQUIRED)
 
-add_executable(carom_bench contact.cpp events.cpp main.cpp methods.cpp scaling.cpp)
+add_executable(carom_bench contact.cpp derivatives.cpp events.cpp main.cpp methods.cpp scaling.cpp)
 carom_configure(carom_bench)
 target_link_libraries(carom_bench PRIVATE carom_test_models carom_compare benchmark::benchmark)
 
