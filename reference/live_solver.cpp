@@ -131,6 +131,9 @@ void LiveSolver<Real>::add_sensitivities(const Expression& end, BasicSolution<Re
   }
   const std::vector<Real> elapsed =
       solution.completed() ? slopes_of(end) : variations_->slopes_of_instant();
+  if (!solution.completed() &&
+      solution.elapsed >= end.value<Real>() * (1 - precision_.negligible()))
+    variations_->meet(slopes_of(end), "the end of the run");
   const std::vector<Real> tangents = variations_->tangents_at(elapsed);
   const std::vector<Real> start = slopes_of(live_.model()->start_time);
   add_times(solution, all);

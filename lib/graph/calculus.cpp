@@ -15,22 +15,12 @@ namespace {
 std::vector<Expression> forward_derivatives(
     const std::vector<Expression>& roots,
     const std::function<Expression(const Expression&)>& seed) {
-  const auto chain_rule = [&](const Expression& node, const Expression& da, const Expression& db) {
+  return rewrite(roots, [&](const Expression& node, const Expression& da, const Expression& db) {
     if (node.is_constant()) return Expression();
-    if (arity(node->operation) == 0) return seed(node);
-    if (node->operation == Operation::subtract) return da - db;
-    if (node->operation == Operation::gate) return rebuilt(node, node->operand(0), db);
-    if (node->operation == Operation::min || node->operation == Operation::max) {
-      // With the sign in it once, an interval evaluation on the kink is the hull of the two slopes.
-      const Expression lead = sign(node->operand(0) - node->operand(1)) * (da - db);
-      return (da + db + (node->operation == Operation::max ? lead : -lead)) / 2;
-    }
-    Expression sum;
-    if (!da.is_zero()) sum += partial(node, 0) * da;
-    if (!db.is_zero()) sum += partial(node, 1) * db;
-    return sum;
-  };
-  return rewrite(roots, chain_rule);
+    return arity(node->operation) == 0
+               ? seed(node)
+               : chain_rule(node, da, db, [&](int which) { return partial(node, which); });
+  });
 }
 
 /// Reverse mode would multiply the NaN of a branch that is not taken by zero.
@@ -147,6 +137,21 @@ bool has_kink(const Expression& expression) {
 
 Expression partial(const Expression& node, int which) {
   return partial(node->operation, node->operand(0), node->operand(1), node, which == 0);
+}
+
+Expression chain_rule(const Expression& node, const Expression& da, const Expression& db,
+                      const std::function<Expression(int which)>& partial_of) {
+  if (node->operation == Operation::subtract) return da - db;
+  if (node->operation == Operation::gate) return rebuilt(node, node->operand(0), db);
+  if (node->operation == Operation::min || node->operation == Operation::max) {
+    // With the sign in it once, it is one of the two slopes on the kink too, or their hull.
+    const Expression lead = sign(node->operand(0) - node->operand(1)) * (da - db);
+    return (da + db + (node->operation == Operation::max ? lead : -lead)) / 2;
+  }
+  Expression sum;
+  if (!da.is_zero()) sum += partial_of(0) * da;
+  if (!db.is_zero()) sum += partial_of(1) * db;
+  return sum;
 }
 
 SparseVector gradient(const Expression& expression) {

@@ -46,6 +46,10 @@ bool has_kink(const Expression& expression);
 /// The derivative of `node` with respect to one of its two operands.
 Expression partial(const Expression& node, int which);
 
+/// The derivative of `node`, from those of its operands and from its partials.
+Expression chain_rule(const Expression& node, const Expression& da, const Expression& db,
+                      const std::function<Expression(int which)>& partial_of);
+
 /// d/dx_i, for each variable x_i that it is not identically zero for.
 SparseVector gradient(const Expression& expression);
 

@@ -184,6 +184,17 @@ Expression variation_of(const Expression& constant) {
   return sum;
 }
 
+bool lacks_a_derivative(const Expression& constant, std::size_t setting) {
+  const Operation rule = as_live(constant)->rule;
+  // Slopes do not show a change of second order, which is of the first under a root.
+  if ((rule == Operation::sqrt || rule == Operation::power) &&
+      constant_of(constant).exact.is_zero())
+    return true;
+  const Slopes& slopes = slopes_of(constant);
+  const auto found = std::ranges::find(slopes, setting, &Slope::setting);
+  return found != slopes.end() && !isfinite(found->value);
+}
+
 bool has_slope(const Expression& constant, std::size_t setting) {
   return !is_zero_now(slope(constant, setting));
 }

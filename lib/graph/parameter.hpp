@@ -41,6 +41,9 @@ Expression slope(const Expression& constant, std::size_t setting);
 /// The zero that has the slopes of a constant.
 Expression variation_of(const Expression& constant);
 
+/// For one of a table's corners: whether it may have no derivative by `setting` at present.
+bool lacks_a_derivative(const Expression& constant, std::size_t setting);
+
 /// Whether a slope is not zero at present. It asks through `classify`.
 bool has_slope(const Expression& constant, std::size_t setting);
 

@@ -18,6 +18,7 @@ bool is_on_a_corner(Operation operation, const Wide& a, const Wide& b, const Wid
   switch (operation) {
     case Operation::abs:
     case Operation::signum: return a.is_zero();
+    case Operation::atan2: return a.is_zero() && b <= 0;
     case Operation::floor: return abs(a - result) <= cancelled() * abs(a);
     case Operation::min:
     case Operation::max: return abs(a - b) <= cancelled() * abs(a);

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "lib/base/error.hpp"
-#include "lib/graph/constant.hpp"
 
 namespace carom {
 
@@ -68,9 +67,7 @@ void LiveModel::derive_with(const std::vector<Value>& values) {
 
 bool LiveModel::is_on_a_corner(std::size_t setting) const {
   return std::ranges::any_of(corners_, [&](const Expression& constant) {
-    return std::ranges::any_of(graph::slopes_of(constant), [&](const graph::Slope& slope) {
-      return slope.setting == setting && !isfinite(slope.value);
-    });
+    return graph::lacks_a_derivative(constant, setting);
   });
 }
 

@@ -13,15 +13,8 @@ JumpTangents<Real>::JumpTangents(TangentContext<Real>& context, const SupportedS
       bounces_(model_->contacts.size()),
       impacts_(model_->contacts.size()),
       resets_(model_->events.size()),
-      conditions_(model_->events.size()) {
-  if (!model_->held) return;
-  for (const Signal& signal : model_->held->signals) {
-    if (signal.moves) continue;
-    const Expression& u = signal.u.value;
-    still_switches_.emplace_back(&signal,
-                                 context.linearized({signal.is_floor ? floor(u) : sign(u)}));
-  }
-}
+      conditions_(model_->events.size()),
+      signals_(model_->held ? model_->held->signals.size() : 0) {}
 
 template <class Real>
 ContactTangents<Real>& JumpTangents<Real>::contacts() {
@@ -94,10 +87,17 @@ void JumpTangents<Real>::reset(std::size_t event, Position<Real> before) {
 }
 
 template <class Real>
-void JumpTangents<Real>::check_still_switches(const Position<Real>& position) {
-  for (auto& [signal, formulas] : still_switches_) {
-    formulas.move_to(position);
-    if (formulas.is_on_a_corner()) context_.apply(formulas, signal->u.origin);
+void JumpTangents<Real>::check_signals(const Position<Real>& position, bool with_moving_ones) {
+  for (std::size_t i = 0; i < signals_.size(); ++i) {
+    const HeldStates& held = *model_->held;
+    const Signal& signal = held.signals[i];
+    const bool is_a_mark = i >= held.switch_count() && model_->events[held.event_of(i)].is_a_mark();
+    if (is_a_mark || (signal.moves && !with_moving_ones)) continue;
+    Formulas& formulas = signals_[i];
+    const Expression& u = signal.u.value;
+    if (!formulas) formulas.emplace(context_.linearized({signal.is_floor ? floor(u) : sign(u)}));
+    formulas->move_to(position);
+    if (formulas->is_on_a_corner()) context_.apply(*formulas, signal.u.origin);
   }
 }
 

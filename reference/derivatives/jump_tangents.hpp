@@ -19,8 +19,9 @@ class JumpTangents {
   /// Doubts the directions that would change what an event's `if` says.
   void check_condition(std::size_t event, const Position<Real>& position);
   void reset(std::size_t event, Position<Real> before);
-  /// The same doubts, for the switches that only a jump can change.
-  void check_still_switches(const Position<Real>& position);
+  /// The same doubts, for the switches and each `when`. A leg reads those that move, so they need
+  /// it only between two jumps.
+  void check_signals(const Position<Real>& position, bool with_moving_ones);
 
   ContactTangents<Real>& contacts();
 
@@ -37,8 +38,7 @@ class JumpTangents {
   std::optional<ContactTangents<Real>> contacts_;
   // Each is made when it is first needed.
   std::vector<Reset> bounces_;
-  std::vector<Formulas> impacts_, resets_, conditions_;
-  std::vector<std::pair<const Signal*, Linearization<Real>>> still_switches_;
+  std::vector<Formulas> impacts_, resets_, conditions_, signals_;
 };
 
 }  // namespace carom::reference

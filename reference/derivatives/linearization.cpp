@@ -67,21 +67,57 @@ void Linearization<Real>::move_to(const Position<Real>& position) {
     const Real terms = product<Real>(abs(by_a), magnitudes_[step.a]) +
                        product<Real>(abs(by_b), magnitudes_[step.b]);
     magnitudes_[step.result] = isfinite(terms) ? terms : Real(abs(result));
-    if (is_step(step.operation) || is_kink(step.operation)) note_if_on_a_corner(step);
+    if (graph::has_corners(step.operation)) note_if_on_a_corner(step);
   }
+  if (!corners_.empty()) drop_idle_corners();
 }
 
 template <class Real>
 void Linearization<Real>::note_if_on_a_corner(const Tape::Instruction& step) {
   using std::abs, std::round;
   const Real& a = values_[step.a];
-  const bool is_binary = arity(step.operation) == 2;
-  const Real corner = is_binary                            ? values_[step.b]
-                      : step.operation == Operation::floor ? Real(round(a))
-                                                           : Real(0);
+  const Real& b = values_[step.b];
+  Real corner = 0;
+  switch (step.operation) {
+    case Operation::min:
+    case Operation::max: corner = b; break;
+    case Operation::floor: corner = round(a); break;
+    case Operation::asin:
+    case Operation::acos: corner = a < 0 ? -1 : 1; break;
+    case Operation::atan2:
+      if (b > 0) return;
+      break;
+    case Operation::power:
+      if (b >= 1) return;
+      break;
+    default: break;
+  }
   if (!(abs(a - corner) <= rounding_ * (magnitudes_[step.a] + abs(corner)))) return;
   corners_.push_back(step);
   if (steps_ == Steps::snap && is_step(step.operation)) values_[step.result] = corner;
+}
+
+/// Those that no formula feels: in a branch that is not taken, or times zero, as in v |v| at rest.
+template <class Real>
+void Linearization<Real>::drop_idle_corners() {
+  // Two steps that are zero can have a product that is felt.
+  const bool are_all_kinks = std::ranges::none_of(corners_, [](const Tape::Instruction& step) {
+    return !is_kink(step.operation) && step.operation != Operation::sqrt;
+  });
+  std::vector<bool> is_felt(tape_.slot_count, false);
+  for (const Tape::Slot output : tape_.outputs) is_felt[output] = true;
+  for (std::size_t k = tape_.instructions.size(); k-- > 0;) {
+    const auto& [operation, result, a, b, unused] = tape_.instructions[k];
+    if (!is_felt[result]) continue;
+    const bool is_idle_factor = operation == Operation::multiply && are_all_kinks;
+    is_felt[a] = is_felt[a] || !is_idle_factor || values_[b] != 0;
+    if (operation == Operation::gate) {
+      is_felt[b] = is_felt[b] || values_[a] > 0.5;
+    } else {
+      is_felt[b] = is_felt[b] || !is_idle_factor || values_[a] != 0;
+    }
+  }
+  std::erase_if(corners_, [&](const Tape::Instruction& step) { return !is_felt[step.result]; });
 }
 
 template <class Real>
@@ -133,8 +169,12 @@ bool Linearization<Real>::leaves_a_corner(std::size_t j) const {
   return std::ranges::any_of(corners_, [&](const Tape::Instruction& step) {
     const std::size_t a = step.a * count_ + j;
     const std::size_t b = step.b * count_ + j;
-    const Real apart = changes_[a] - (arity(step.operation) == 2 ? changes_[b] : Real(0));
-    return abs(apart) > clear_share_ * std::max(sizes_[a], sizes_[b]);
+    // Under a root, a change of second order is felt, and the tangents do not show it.
+    if (!is_step(step.operation) && !is_kink(step.operation) && step.operation != Operation::atan2)
+      return true;
+    const bool has_two = step.operation == Operation::min || step.operation == Operation::max;
+    const Real apart = changes_[a] - (has_two ? changes_[b] : Real(0));
+    return abs(apart) > clear_share_ * std::max(sizes_[a], has_two ? sizes_[b] : Real(0));
   });
 }
 

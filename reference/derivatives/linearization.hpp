@@ -26,7 +26,7 @@ class Linearization {
   const Real& magnitude(std::size_t formula) const { return magnitudes_[tape_.outputs[formula]]; }
   /// Its rate, if the states and the time have these.
   Real rate(std::size_t formula, std::span<const Real> of_states, const Real& of_time);
-  /// Whether an abs, a min, a max, a sign or a floor in it is on its kink or step.
+  /// Whether it is on a kink, a step, or the root of zero.
   bool is_on_a_corner() const { return !corners_.empty(); }
 
   /// The rest speak of the last bundle.
@@ -46,6 +46,7 @@ class Linearization {
  private:
   void load_constants();
   void note_if_on_a_corner(const Tape::Instruction& step);
+  void drop_idle_corners();
 
   Tape tape_;
   const VariedSettings& settings_;

@@ -15,9 +15,33 @@ RegimeTangents<Real>::RegimeTangents(Regime regime, std::vector<std::size_t> row
       context_(context),
       rates_(pruned(values_of(regime_.rates))),
       surfaces_(regime_.signals.size() + regime_.guards.size()) {
-  const auto is_a_kink = [](const Tape::Instruction& step) { return is_kink(step.operation); };
-  if (std::ranges::any_of(rates_.tape().instructions, is_a_kink))
-    kinks_.emplace(context.linearized(values_of(regime_.rates)));
+  const auto has = [&](auto is_such) {
+    return std::ranges::any_of(rates_.tape().instructions, is_such, &Tape::Instruction::operation);
+  };
+  if (has(graph::has_corners)) kinks_.emplace(context.linearized(values_of(regime_.rates)));
+  const auto is_an_angle = [](Operation operation) {
+    return operation == Operation::atan || operation == Operation::atan2;
+  };
+  if (!has(is_an_angle)) return;
+  std::vector<Expression> angles = nodes_in_order(pruned(values_of(regime_.rates)));
+  std::erase_if(angles, [&](const Expression& node) { return !is_an_angle(node->operation); });
+  angles_.emplace(angles);
+}
+
+template <class Real>
+bool RegimeTangents<Real>::has_wrapped(const Segment<Real>& step, const Position<Real>& position) {
+  using std::abs;
+  constexpr double least_jump = 2.5;  // it is pi, or twice that
+  if (!angles_) return false;
+  std::vector<Real> state(step.size()), before(angles_->size());
+  for (std::size_t i = 0; i < state.size(); ++i) state[i] = step.of(i)[0];
+  angles_->run(state, step.start_time, before);
+  angles_->run(position.state, position.time.value());
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    const Real& after = (*angles_)[i];
+    if (after * before[i] <= 0 && abs(after - before[i]) > least_jump) return true;
+  }
+  return false;
 }
 
 template <class Real>

@@ -65,6 +65,9 @@ class RegimeTangents {
   /// The same for a kink of the rates that a step stays on. `position` is at its end.
   void check_kinks(const Segment<Real>& step, const Position<Real>& position);
 
+  /// Whether an angle in the rates has jumped in a step. No guard tells of that.
+  bool has_wrapped(const Segment<Real>& step, const Position<Real>& position);
+
   /// Puts the tangents on the switches that slide.
   void project_on_slides(const Position<Real>& position);
 
@@ -87,6 +90,7 @@ class RegimeTangents {
   Evaluator<Real> rates_;
   std::optional<TangentFlow<Real>> flow_;
   std::optional<Linearization<Real>> kinks_;
+  std::optional<Evaluator<Real>> angles_;
   std::vector<Surface> surfaces_;
   std::map<std::size_t, Linearization<Real>> across_;  // by the first of their guards
 };

@@ -3,13 +3,12 @@
 #include <unordered_map>
 
 #include "lib/graph/calculus.hpp"
-#include "lib/graph/logic.hpp"
 
 namespace carom::reference {
 namespace {
 
-/// Beside one step of the run. So many mean that the tangents go to a pole.
-constexpr std::size_t most_tangent_steps = 100'000;
+/// Beside one step of the run, and each far too short to get anywhere.
+constexpr int most_stalled_steps = 200;
 
 /// Each tangent is followed to a tolerance of its own size, down to this share of the largest.
 constexpr double finest_share = 1e-6;
@@ -27,21 +26,16 @@ Expression finite_partial(const Expression& node, int which) {
 class ChainRule {
  public:
   Expression operator()(const Expression& node, const Expression& da, const Expression& db) {
-    if (node->operation == Operation::subtract) return da - db;
     if (node->operation == Operation::negate) return -da;
-    if (node->operation == Operation::gate) return graph::gate(node->operand(0), db);
     if (node->operation == Operation::divide) return (da - node * db) / node->operand(1);
-    return term(node, 0, da) + term(node, 1, db);
+    return chain_rule(node, da, db, [&](int which) {
+      std::optional<Expression>& factor =
+          partials_[node->identity()].at(static_cast<std::size_t>(which));
+      return factor ? *factor : factor.emplace(finite_partial(node, which));
+    });
   }
 
  private:
-  Expression term(const Expression& node, std::size_t which, const Expression& change) {
-    if (change.is_zero()) return change;
-    std::optional<Expression>& factor = partials_[node->identity()][which];
-    if (!factor) factor = finite_partial(node, static_cast<int>(which));
-    return *factor * change;
-  }
-
   std::unordered_map<const void*, std::array<std::optional<Expression>, 2>> partials_;
 };
 
@@ -59,7 +53,7 @@ std::vector<Expression> with_tangents(const Regime& regime, const std::vector<st
                                       const VariedSettings& settings) {
   const std::vector<Expression> rates = pruned(values_of(regime.rates));
   std::vector<Expression> all = rates;
-  ChainRule chain_rule;
+  ChainRule change_of;
   for (const std::optional<std::size_t>& setting : settings) {
     std::vector<Expression> tangents(rates.size());
     for (std::size_t k = 0; k < rows.size(); ++k)
@@ -69,7 +63,7 @@ std::vector<Expression> with_tangents(const Regime& regime, const std::vector<st
           if (node.is_constant())
             return setting && graph::has_slope(node, *setting) ? graph::slope(node, *setting) : 0;
           if (node->operation == Operation::variable) return tangents[node->index];
-          return da.is_zero() && db.is_zero() ? da : chain_rule(node, da, db);
+          return da.is_zero() && db.is_zero() ? da : change_of(node, da, db);
         });
     for (const std::size_t row : rows) all.push_back(changes[row]);
   }
@@ -101,10 +95,13 @@ void TangentFlow<Real>::begin(const Real& time_scale, Backend backend) {
 template <class Real>
 bool TangentFlow<Real>::follow(const Segment<Real>& step, const Real& end, Bundle<Real>& bundle,
                                const Pause& pause, Account& account) {
+  using std::sqrt;
   const Real whole = step.length * step.unit;
+  const Real tiny = sqrt(precision_.negligible()) * time_scale_;
+  constexpr std::size_t steps_between_asking = 64;
+  std::size_t steps = 0;
   Real done = 0;
-  for (std::size_t steps = 0; whole - done > span_ - used_; ++steps) {
-    if (steps == most_tangent_steps) return false;
+  for (int stalled = 0; whole - done > span_ - used_; stalled += span_ < tiny ? 1 : 0) {
     done += span_ - used_;
     used_ = span_;
     read(bundle);
@@ -115,7 +112,12 @@ bool TangentFlow<Real>::follow(const Segment<Real>& step, const Real& end, Bundl
       noise_[i] = finest_share * precision_.rounding() * magnitude(step.of(i), step.length);
     }
     if (pause) pause(std::span(state_).first(state_count_), time);
-    if (!take_step(time, std::max<Real>(end - time, whole - done), bundle)) return false;
+    span_ = used_ = 0;
+    const bool is_cancelled = ++steps % steps_between_asking == 0 &&
+                              account.should_stop != nullptr && (*account.should_stop)();
+    if (stalled == most_stalled_steps || is_cancelled ||
+        !take_step(time, std::max<Real>(end - time, whole - done), bundle))
+      return false;
     account.evaluations += flow_.take_evaluations();
   }
   used_ += whole - done;
@@ -133,7 +135,6 @@ bool TangentFlow<Real>::take_step(const Real& time, const Real& longest,
       largest = std::max<Real>(largest, abs(state_[first + k] = bundle(rows_[k], j)));
     std::fill_n(&noise_[first], rows_.size(), Real(finest_share * precision_.rounding() * largest));
   }
-  span_ = used_ = 0;
   const Result result = flow_.step({state_, time, longest, false, noise_}, segment_);
   if (result == Result::non_finite || result == Result::slides) return false;
   // Rounding must not leave a sliver of the longest step.

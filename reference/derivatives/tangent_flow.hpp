@@ -28,7 +28,8 @@ class TangentFlow {
   using Pause = std::function<void(std::span<const Real> state, const Real& time)>;
 
   /// Goes to the end of a step of the run, whose leg ends at `end` at the latest. False if the
-  /// tangents are not finite on the way. `bundle` is only up to date after `read`.
+  /// tangents could not be followed all the way; they then stand still for the rest. `bundle` is
+  /// only up to date after `read`.
   bool follow(const Segment<Real>& step, const Real& end, Bundle<Real>& bundle, const Pause& pause,
               Account& account);
   void read(Bundle<Real>& bundle) const;

@@ -6,6 +6,10 @@ namespace {
 /// What happens within this many negligible times of an instant is part of it.
 constexpr int instant_width = 64;
 
+/// Steps of the run in which the tangents could not be followed. A few may be too short to matter,
+/// which runs beside this one can confirm.
+constexpr int most_failures = 200;
+
 /// Bounds the memory of the regimes that are kept, by their tangents.
 constexpr std::size_t most_kept_tangents = 20'000;
 
@@ -39,7 +43,8 @@ Bundle<Real>& Variations<Real>::start(bool is_free) {
   near_grazes.clear();
   mark_slopes_.clear();
   follows_ = count > 0;
-  is_in_an_instant_ = true;
+  failures_ = 0;
+  is_in_an_instant_ = has_jumped_ = true;
   instant_ = 0;
   instant_slopes_.assign(count, Real(0));
   rates_.assign(run_.position.state.size(), Real(0));
@@ -101,6 +106,7 @@ void Variations<Real>::on_step(const Segment<Real>& step) {
     if (is_in_an_instant_) depart(step);
     flow.begin(time_scale_, run_.settings().backend);
   }
+  doubts.now = static_cast<double>(run_.position.time.value());
   const auto pause = [this](std::span<const Real> state, const Real& time) {
     if (is_near_the_instant(time)) return;
     leg_start_.start_at(state, context_.precision);
@@ -111,11 +117,15 @@ void Variations<Real>::on_step(const Segment<Real>& step) {
   if (!flow.follow(step, leg_end_, context_.bundle, on_tangents ? Pause(pause) : Pause(),
                    run_.account)) {
     doubts.is_quiet = false;
-    doubts.raise_all("the derivatives of the flow are not finite");
-    std::ranges::fill(context_.bundle.entries, std::numeric_limits<Real>::quiet_NaN());
-    follows_ = false;
-    return;
+    doubts.raise_all("the flow has no finite derivative");
+    if (++failures_ == most_failures) {
+      std::ranges::fill(context_.bundle.entries, std::numeric_limits<Real>::quiet_NaN());
+      follows_ = false;
+      return;
+    }
   }
+  if (regime_->has_wrapped(step, run_.position))
+    doubts.raise_all("an atan or an atan2 in the rates jumps");
   if (is_near_the_instant(run_.position.time.value())) return;
   doubts.is_quiet = false;
   note_near_misses(step);
@@ -147,7 +157,8 @@ void Variations<Real>::note_near_misses(const Segment<Real>& step) {
 template <class Real>
 void Variations<Real>::depart(const Segment<Real>& step) {
   for (const Touch<Real>& touch : flight_->surface_touches()) regime_->check(touch, leg_start_);
-  jumps_.check_still_switches(leg_start_);
+  jumps_.check_signals(leg_start_, false);
+  has_jumped_ = false;
   project(leg_start_);
   if (has_a_straight_slip()) regime_->aim_slips(*system_, *grips_, leg_start_, false);
   for (const std::size_t row : rows_) rates_[row] = step.of(row)[1] / step.unit;
@@ -260,7 +271,6 @@ void Variations<Real>::end_leg() {
     regime_->check(touch, position, &touch == leader);
 }
 
-/// Something happens now, at a time that moves by `slopes`.
 template <class Real>
 void Variations<Real>::meet(const std::vector<Real>& slopes, const std::string& subject) {
   using std::abs;
@@ -297,7 +307,14 @@ template <class Real>
 void Variations<Real>::on_due(std::size_t event) {
   if (context_.model->events[event].is_a_mark() || !follows_) return;
   expect_an_instant();
+  if (has_jumped_) jumps_.check_signals(run_.position, true);
   jumps_.check_condition(event, run_.position);
+}
+
+template <class Real>
+void Variations<Real>::on_reset(std::size_t event) {
+  has_jumped_ = true;
+  if (follows_) jumps_.reset(event, run_.position);
 }
 
 template <class Real>
@@ -312,6 +329,7 @@ void Variations<Real>::on_event(std::size_t event) {
 template <class Real>
 void Variations<Real>::on_impact(const std::vector<Touch<Real>>& touches, const Jump& jump,
                                  const Position<Real>& before) {
+  has_jumped_ = true;
   if (follows_) jumps_.strike(touches, jump, before, run_.position);
   if (countdown && std::ranges::count(jump.contacts, countdown->contact) > 0)
     count_down(instant_slopes_);

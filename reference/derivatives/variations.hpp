@@ -31,13 +31,14 @@ class Variations final : public Follower<Real> {
   void on_step(const Segment<Real>& step);
   void on_impact(const std::vector<Touch<Real>>& touches, const Jump& jump,
                  const Position<Real>& before);
-  void on_reset(std::size_t event) {
-    if (follows_) jumps_.reset(event, run_.position);
-  }
+  void on_reset(std::size_t event);
 
   /// The tangents at the present time, if that moves by `slopes`. Those of the shown states come
   /// first.
   std::vector<Real> tangents_at(const std::vector<Real>& slopes);
+  /// Something happens now, at a time that moves by `slopes`. Within an instant that may be a
+  /// doubt.
+  void meet(const std::vector<Real>& slopes, const std::string& subject);
   /// How the time of the last instant moves.
   const std::vector<Real>& slopes_of_instant() const { return instant_slopes_; }
 
@@ -84,7 +85,7 @@ class Variations final : public Follower<Real> {
   std::optional<std::vector<Real>> slopes_of(const Touch<Real>& touch);
   void enter(const std::vector<Real>& slopes);
   void expect_an_instant();
-  void meet(const std::vector<Real>& slopes, const std::string& subject);
+
   void shift(const std::vector<Real>& slopes, Bundle<Real>& bundle) const;
   void depart(const Segment<Real>& step);
   void project(const Position<Real>& position);
@@ -110,7 +111,7 @@ class Variations final : public Follower<Real> {
   bool has_stepped_ = false;
 
   // Of the last instant.
-  bool is_in_an_instant_ = false;
+  bool is_in_an_instant_ = false, has_jumped_ = false;
   Real instant_ = 0;
   std::vector<Real> instant_slopes_;
   std::vector<Real> rates_;  // at the end of the last leg, or after the last instant
@@ -118,6 +119,7 @@ class Variations final : public Follower<Real> {
 
   Log log_;
   bool keeps_log_ = false;
+  int failures_ = 0;
   bool follows_ = false;  // there are tangents, and they have been finite so far
 };
 
