@@ -64,11 +64,40 @@ std::optional<BothSides::Side> BothSides::side(const std::string& name, const Wi
   return side;
 }
 
-void BothSides::decide(BasicSensitivity<Wide>& by, Outcome& outcome) {
-  // A body that is lifted by h falls for the root of h, so that much may be left of a change.
-  const Wide share = pow(Wide(10), digits_ == 0 ? -9 : -digits_ / 2);
-  const Wide tolerance = pow(share, Wide(0.4));
+bool BothSides::decide(BasicSensitivity<Wide>& by, Outcome& outcome) {
   const Wide scale = scales_of(model_, {by.name}).front();
+  std::vector<Side> sides;
+  int lone_sign = 0;
+  for (const int sign : {1, -1}) {
+    std::optional<Side> found = side(by.name, sign * share() * scale);
+    if (!found) continue;
+    lone_sign += sign;
+    const Course& course = sides.emplace_back(std::move(*found)).course;
+    const Status status = (middle_.succeeded() ? course : middle_).status;
+    if (course.succeeded() && middle_.succeeded()) continue;
+    if (digits_ > 0 && (status == Status::step_limit || status == Status::non_finite)) return false;
+    if (status == Status::interrupted)
+      outcome.end_with(status, "interrupted while derivatives were worked out");
+    by.obstacle += fmt::format(", and a run beside this one ends as {}", name_of(status));
+    return true;
+  }
+  compare(sides, scale, by);
+  if (by.exists() && digits_ == 0) {
+    outcome.warnings.push_back(fmt::format(
+        "the derivative by '{}' was in doubt, and is confirmed to 3 or 4 digits only", by.name));
+  }
+  if (by.exists() && lone_sign != 0) {
+    outcome.warnings.push_back(
+        fmt::format("'{}' can only be made {} here, so its derivative is one-sided", by.name,
+                    lone_sign > 0 ? "larger" : "smaller"));
+  }
+  return true;
+}
+
+void BothSides::compare(const std::vector<Side>& sides, const Wide& scale,
+                        BasicSensitivity<Wide>& by) const {
+  // A body that is lifted by h falls for the root of h, so that much may be left of a change.
+  const Wide tolerance = pow(share(), Wide(0.4));
   const std::vector<Wide> sizes =
       joined(sizes_of(model_, reported_), model_->duration.value<Wide>());
   const auto agree = [&](const std::vector<Wide>& a, const std::vector<Wide>& b) {
@@ -77,60 +106,40 @@ void BothSides::decide(BasicSensitivity<Wide>& by, Outcome& outcome) {
       is_near = abs(a[i] - b[i]) <= tolerance * std::max<Wide>(abs(a[i]), sizes[i] / scale);
     return is_near;
   };
-  const std::string doubt = by.obstacle;
-  by.obstacle = doubt + "; runs beside this one could not decide whether there is a derivative";
-
-  std::vector<Side> sides;
-  int lone_sign = 0;
-  for (const int sign : {1, -1}) {
-    std::optional<Side> found = side(by.name, sign * share * scale);
-    if (!found) continue;
-    lone_sign += sign;
-    const Course& course = sides.emplace_back(std::move(*found)).course;
-    if (course.status == Status::interrupted || middle_.status == Status::interrupted)
-      return outcome.end_with(Status::interrupted, "interrupted while derivatives were worked out");
-    if (course.succeeded() && middle_.succeeded()) continue;
-    by.obstacle = fmt::format("{}, and a run beside this one ends as {}", doubt,
-                              name_of((middle_.succeeded() ? course : middle_).status));
+  if (sides.size() == 2 && !agree(sides.front().quotient, sides.back().quotient)) {
+    by.obstacle += digits_ > 0 ? ", and the result differs with the sign of a change"
+                               : ", and runs on its two sides disagree";
     return;
   }
-  if (sides.empty()) return;
-  if (!agree(sides.front().quotient, sides.back().quotient)) {
-    by.obstacle = doubt + ", and the result differs with the sign of a change";
-    return;
-  }
-  const bool was_right = agree(sides.front().quotient, joined(by));
-  const bool are_sides_right = std::ranges::all_of(sides, [&](const Side& one) {
+  const bool was_right = !sides.empty() && agree(sides.front().quotient, joined(by));
+  const bool are_sides_right = !sides.empty() && std::ranges::all_of(sides, [&](const Side& one) {
     return agree(one.quotient, joined(one.course.sensitivities.front()));
   });
-  if (!was_right && !are_sides_right) return;
-
+  if (!was_right && !are_sides_right) {
+    by.obstacle += "; runs beside this one could not decide whether there is a derivative";
+    return;
+  }
+  by.obstacle.clear();
+  if (!are_sides_right) {
+    for (auto* times : {&by.impact_times, &by.event_times})
+      std::ranges::fill(*times, std::numeric_limits<Wide>::quiet_NaN());
+    return;
+  }
   const auto of = [&](const Side& one) {
     return carried_over(one.course.sensitivities.front(), one.course, reported_);
   };
-  by.obstacle.clear();
-  if (are_sides_right) {
-    BasicSensitivity<Wide> first = of(sides.front());
-    const BasicSensitivity<Wide> second = of(sides.back());
-    merge(by.impact_times = std::move(first.impact_times), second.impact_times);
-    merge(by.event_times = std::move(first.event_times), second.event_times);
-    if (!was_right) {
-      by.error_estimate =
-          static_cast<double>(std::max(largest_difference(joined(first), sides.front().quotient),
-                                       largest_difference(first.state, second.state)));
-      by.state = std::move(first.state);
-      for (std::size_t i = 0; i < by.state.size(); ++i)
-        by.state[i] = (by.state[i] + second.state[i]) / 2;
-      by.time = (first.time + second.time) / 2;
-    }
-  } else {
-    for (auto* times : {&by.impact_times, &by.event_times})
-      std::ranges::fill(*times, std::numeric_limits<Wide>::quiet_NaN());
-  }
-  if (lone_sign == 0) return;
-  outcome.warnings.push_back(
-      fmt::format("'{}' can only be made {} here, so its derivative is one-sided", by.name,
-                  lone_sign > 0 ? "larger" : "smaller"));
+  BasicSensitivity<Wide> first = of(sides.front());
+  const BasicSensitivity<Wide> second = of(sides.back());
+  merge(by.impact_times = first.impact_times, second.impact_times);
+  merge(by.event_times = first.event_times, second.event_times);
+  if (was_right) return;
+  by.error_estimate =
+      static_cast<double>(std::max(largest_difference(joined(first), sides.front().quotient),
+                                   largest_difference(first.state, second.state)));
+  by.state = std::move(first.state);
+  for (std::size_t i = 0; i < by.state.size(); ++i)
+    by.state[i] = (by.state[i] + second.state[i]) / 2;
+  by.time = (first.time + second.time) / 2;
 }
 
 }  // namespace carom::reference

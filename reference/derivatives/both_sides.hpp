@@ -21,8 +21,8 @@ class BothSides {
   BothSides(const Model& model, Options options, int digits, const Course& reported);
 
   /// `by` has its doubt as its obstacle, and gets the verdict. Warnings go to `outcome`, as does an
-  /// interruption.
-  void decide(BasicSensitivity<Wide>& by, Outcome& outcome);
+  /// interruption. False, with `by` as it was, if these digits make a run fail that fewer may not.
+  bool decide(BasicSensitivity<Wide>& by, Outcome& outcome);
 
  private:
   struct Side {
@@ -30,6 +30,9 @@ class BothSides {
     std::vector<Wide> quotient;  // of the states and the time
   };
 
+  /// Of a setting, by which it is changed.
+  Wide share() const { return pow(Wide(10), digits_ == 0 ? -9 : -digits_ / 2); }
+  void compare(const std::vector<Side>& sides, const Wide& scale, BasicSensitivity<Wide>& by) const;
   Course run(const Model& model) const;
   std::optional<Side> side(const std::string& name, const Wide& change);
 

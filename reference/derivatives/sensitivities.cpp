@@ -32,16 +32,20 @@ class Ladder {
   }
 
   /// Measures the errors on a run at this precision, which may then take the place of the best.
+  /// False if there is no such run.
   template <class Real>
-  void check(const Precision<Real>& precision, bool may_replace) {
-    if (!reported_.succeeded() || best_.status == Status::interrupted) return;
-    Course other = course_of(differentiated(model_, options_, precision));
+  bool check(const Precision<Real>& precision, bool may_replace) {
+    if (!reported_.succeeded() || best_.status == Status::interrupted) return false;
+    Course other =
+        course_of(differentiated(model_, limited(std::is_same_v<Real, Wide>), precision));
+    if (other.status == Status::step_limit) return false;
     if (may_replace || other.status == Status::interrupted) std::swap(best_, other);
     for (std::size_t j = 0; j < scales_.size(); ++j) {
       BasicSensitivity<Wide>& by = best_.sensitivities[j];
       const Wide error = largest_difference(by.state, other.sensitivities[j].state);
       by.error_estimate = isnan(error) ? std::nullopt : std::optional(static_cast<double>(error));
     }
+    return true;
   }
 
   /// Goes on to more digits, while the last two runs disagree and the budget lasts.
@@ -52,8 +56,9 @@ class Ladder {
         is_enough = is_enough &&
                     (!best_.sensitivities[j].exists() || share_of_error(j) <= enough_agreement);
       }
-      if (is_enough || !affords(digits, scales_.size(), 1)) return;
-      check(precision_for<Wide>(digits), true);
+      if (is_enough || !affords(digits, scales_.size(), 1) ||
+          !check(precision_for<Wide>(digits), true))
+        return;
     }
   }
 
@@ -77,12 +82,13 @@ class Ladder {
         warn_of_error(j, result);
       }
     }
-    if (!doubted.empty()) {
-      const int affordable = affords(digits_of_sides, 1, 2 * doubted.size()) ? digits_of_sides : 0;
-      BothSides sides(model_, options_, digits.value_or(affordable), reported_);
-      for (const std::size_t j : doubted) {
-        if (result.succeeded()) sides.decide(result.sensitivities[j], result);
-      }
+    const int affordable = affords(digits_of_sides, 1, 2 * doubted.size()) ? digits_of_sides : 0;
+    for (const int tried : {digits.value_or(affordable), 0}) {
+      if (doubted.empty()) break;
+      BothSides sides(model_, limited(tried > 0), tried, reported_);
+      std::erase_if(doubted, [&](std::size_t j) {
+        return !result.succeeded() || sides.decide(result.sensitivities[j], result) || tried == 0;
+      });
     }
     for (auto& by : result.sensitivities) {
       if (!result.succeeded()) by.obstacle = "the run has not come to its end";
@@ -95,6 +101,16 @@ class Ladder {
   }
 
  private:
+  /// Where a flow has no series, a finer run may all but stand still.
+  Options limited(bool is_wide) const {
+    constexpr std::size_t more_steps = 20, spare_steps = 20'000, spare_wide_steps = 1000;
+    Options options = options_;
+    options.run.max_steps =
+        std::min(options.run.max_steps,
+                 more_steps * reported_.steps + (is_wide ? spare_wide_steps : spare_steps));
+    return options;
+  }
+
   bool ends_as_reported() const {
     constexpr double same_state = 1e-6, errors = 1000;
     const double allowed = std::max(same_state, errors * reported_.tolerance.value_or(0));

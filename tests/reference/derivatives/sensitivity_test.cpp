@@ -64,6 +64,27 @@ TEST(Sensitivity, GoesIntoSlidingAndOutOfIt) {
   EXPECT_THAT(by("x", model).state, is_near({0}, 1e-14));
 }
 
+TEST(Sensitivity, CountsOneBranchOfAKinkThatItRestsOn) {
+  // u rises to L and slides there, so y = 2 L - L^2 / 2.
+  const Model model = hybrid({{"u", "if(abs(u) < L, 1, -1)", "0"}, {"y", "min(u, L)", "0"}}, 2,
+                             "parameters = { L = 1 }");
+  EXPECT_THAT(by("L", model).state, is_near({1, 1}, 1e-12));
+}
+
+TEST(Sensitivity, FollowsATankUntilItIsEmpty) {
+  // It is empty at t = 2 / k, and what it has held adds up to 2 / (3 k).
+  const Model tank = hybrid({{"h", "if(h > 0, -k*sqrt(h), 0)", "1"}, {"s", "h", "0"}}, 3,
+                            "parameters = { k = 1 }");
+  EXPECT_THAT(by("k", tank).state, is_near({0, -2.0 / 3}, 1e-7));
+}
+
+TEST(Sensitivity, IsWithheldAcrossTheJumpOfAnAngle) {
+  const Model model =
+      hybrid({{"s", "atan2(sin(w*t), cos(w*t))", "0"}}, 5, "parameters = { w = 1 }");
+  EXPECT_THAT(by("w", model).obstacle,
+              AllOf(HasSubstr("at t = 3.14"), HasSubstr("could not decide")));
+}
+
 TEST(Sensitivity, ExistsForAParameterOfZeroAndForAnExponent) {
   const Model model = hybrid({{"x", "c*exp(y)", "0"}, {"y", "1", "0"}, {"z", "y^n", "0"}}, 1,
                              "parameters = { c = 0, n = 2 }");
@@ -101,6 +122,16 @@ TEST(Sensitivity, SaysWhereThereIsNone) {
               "p", "'double'");
   expect_none(Mechanism{{{"x", "-x", "0", "1"}}, {{"1 - x", "0.5"}}, "3"}.model(), "vx",
               "at t = 1.57");
+  expect_none(hybrid({{"n", "0", "0"}}, 1.5,
+                     event_table("add", "every = 1; reset = { n = 'n + 1' }") +
+                         event_table("wrap", "when = 'n >= 1'; reset = { n = -5 }")),
+              "n", "'wrap'");
+  expect_none(
+      hybrid({{"x", "1", "0"}}, 1, p + event_table("end", "when = 'x > 1 + p'; stop = true")), "p",
+      "the end");
+  expect_none(hybrid({{"u", "-u", "0"}, {"s", "sqrt(u^2)", "0"}}, 1), "u", "the flow");
+  expect_none(hybrid({{"x", "sqrt(p^2)", "0"}}, 1, p), "p", "a constant of the model");
+  expect_none(hybrid({{"x", "atan2(p, -1)", "0"}}, 1, p), "p", "a constant of the model");
   expect_none(load_case("zeno"), "q", "has not come to its end");
 }
 
