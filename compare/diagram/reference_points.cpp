@@ -12,9 +12,9 @@ ReferencePoints::ReferencePoints(const Model& model, const DiagramOptions& optio
       map_(model, options.section, {.by_start = options.lyapunov}),
       recurring_(recurring_states(model)) {
   // So that a run which all but stands still is a marked row, and not the end of the diagram.
-  constexpr std::size_t most_steps_in_a_return = 1'000'000;
+  constexpr std::size_t most_steps_in_a_stride = 2'000'000;
   map_.settings() = {.keep = Keep::final_state,
-                     .max_steps = most_steps_in_a_return,
+                     .max_steps = most_steps_in_a_stride,
                      .backend = options.backend,
                      .should_stop = options.should_stop};
 }
@@ -42,10 +42,15 @@ ReferencePoints::Run ReferencePoints::run(double value) {
   run.mean_return = map_.period().value_or(0);
   row.times.reserve(options_.points);
   row.points.reserve(options_.points * model_.size());
-  for (std::size_t i = 0; i < options_.transient + options_.points; ++i) {
+  for (std::size_t i = 0, stride = 1; i < options_.transient + options_.points; i += stride) {
+    // A return cuts a step short, so those of the transient are not all stopped at.
+    constexpr std::size_t longest_stride = 16;
+    stride = i < options_.transient && map_.period()
+                 ? std::min(longest_stride, options_.transient - i)
+                 : 1;
     if (i == options_.transient) map_.forget_doubts();
     if (i >= options_.transient) meter.mark_return();
-    Solution stretch = map_.advance();
+    Solution stretch = map_.advance(stride);
     stop_if_interrupted(stretch);
     for (std::string& warning : stretch.warnings) {
       if (row.warnings.size() < most_warnings && std::ranges::count(row.warnings, warning) == 0)
