@@ -132,10 +132,15 @@ void BothSides::compare(const std::vector<Side>& sides, const Wide& scale,
   const BasicSensitivity<Wide> second = of(sides.back());
   merge(by.impact_times = first.impact_times, second.impact_times);
   merge(by.event_times = first.event_times, second.event_times);
-  if (was_right) return;
-  by.error_estimate =
-      static_cast<double>(std::max(largest_difference(joined(first), sides.front().quotient),
-                                   largest_difference(first.state, second.state)));
+  const Wide apart = largest_difference(first.state, second.state);
+  if (was_right) {
+    // With few digits, that may be a small kink.
+    if (digits_ == 0)
+      by.error_estimate = std::max(by.error_estimate.value_or(0), static_cast<double>(apart));
+    return;
+  }
+  by.error_estimate = static_cast<double>(
+      std::max(largest_difference(joined(first), sides.front().quotient), apart));
   by.state = std::move(first.state);
   for (std::size_t i = 0; i < by.state.size(); ++i)
     by.state[i] = (by.state[i] + second.state[i]) / 2;

@@ -145,11 +145,12 @@ class Ladder {
 
   /// If so, it takes the cost of these runs from the budget.
   bool affords(int digits, std::size_t directions, std::size_t runs) {
-    // More digits resolve more bounces of a Zeno sequence.
-    const double bounces =
-        model_->has_lasting_contact && reported_.impact_count > 0 ? digits / 10.0 : 1;
-    const double cost = operations_per_step(model_, digits, reported_) * bounces *
-                        static_cast<double>((reported_.steps + 1) * (2 + 2 * directions) * runs);
+    // More digits resolve more bounces of a Zeno sequence, each of which costs more than a step.
+    const bool has_bounces = model_->has_lasting_contact && reported_.impact_count > 0;
+    const double steps =
+        static_cast<double>(reported_.steps + 1) * (has_bounces ? digits / 4.0 : 1);
+    const double cost = operations_per_step(model_, digits, reported_) * steps *
+                        static_cast<double>((1 + directions) * runs) / 2;
     if (cost > budget_) return false;
     budget_ -= cost;
     return true;
