@@ -60,6 +60,10 @@ const Allowance& allowance_at(const std::string& place) {
       {at(R"(simulate\.(error_estimate|pseudo_time|state|impacts).*)"), Leeway::number, 1e-10},
       // Fits through errors of 1e-3, which magnify the rounding in them.
       {at(R"(study\.methods.*(order\.\w+|target_evaluations))"), Leeway::share, 1e-8},
+      // The steps of the reference and of a continuation may change, and their rounding with them.
+      {at(R"(sensitivity\.(evaluations|steps)|orbit\.branch)"), Leeway::free},
+      {at(R"((sensitivity|orbit)\..*error.*)"), Leeway::rounding_error, 1e-13},
+      {at(R"((orbit|diagram)\..*)"), Leeway::number, 1e-9},
       // All else has the rounding of 10,000 steps at most.
       {at(".*"), Leeway::number, 1e-12}};
   return *std::ranges::find_if(
@@ -133,8 +137,9 @@ void expect_values_kept(const nlohmann::json& stored, const nlohmann::json& now,
 class StoredResult : public ::testing::TestWithParam<std::string> {};
 
 TEST_P(StoredResult, IsRepeatedFromItsOwnModelAndCommand) {
-  const auto stored = nlohmann::json::parse(
-      read_file(source_path("tests/stored/format-1/" + GetParam() + ".json")));
+  auto path = source_path("tests/stored/format-1/" + GetParam() + ".json");
+  if (!exists(path)) path = source_path("tests/stored/analysis-results") / path.filename();
+  const auto stored = nlohmann::json::parse(read_file(path));
   const Scratch scratch;
   scratch.write(stored["model"]["path"], stored["model"]["text"]);
   scratch.write("path.csv", read_file(source_path("tests/stored/format-1/path.csv")));
@@ -144,7 +149,8 @@ TEST_P(StoredResult, IsRepeatedFromItsOwnModelAndCommand) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Format1, StoredResult,
-                         ::testing::Values("simulate", "study", "score", "verify", "optimize"),
+                         ::testing::Values("simulate", "study", "score", "verify", "optimize",
+                                           "sensitivity", "orbit", "diagram"),
                          test_name);
 
 }  // namespace
