@@ -87,7 +87,7 @@ void LiveSolver<Real>::start_tangents(const Inputs& inputs) {
 
 template <class Real>
 BasicSolution<Real> LiveSolver<Real>::run_to(const Real& end, const RunSettings& settings) {
-  if (variations_ != nullptr) variations_->open_log(settings.keep >= Keep::impacts);
+  if (variations_ != nullptr) variations_->open(settings.keep >= Keep::impacts);
   return solver_.value().run_to(end, settings);
 }
 
@@ -112,7 +112,7 @@ std::string LiveSolver<Real>::doubt(std::size_t direction) const {
 template <class Real>
 std::vector<std::string> LiveSolver<Real>::graze_warnings() const {
   std::vector<std::string> warnings;
-  for (const auto& [origin, elapsed] : variations_->near_grazes) {
+  for (const auto& [origin, elapsed] : variations_->near_grazes()) {
     warnings.push_back(
         fmt::format("{} is nearly grazed at {}, {}", origin, when(elapsed), graze_caution));
   }
@@ -158,26 +158,27 @@ void LiveSolver<Real>::add_sensitivities(const Expression& end, BasicSolution<Re
 template <class Real>
 void LiveSolver<Real>::add_times(const BasicSolution<Real>& solution,
                                  std::vector<BasicSensitivity<Real>>& all) const {
-  using Moment = typename Variations<Real>::Moment;
-  const auto& log = variations_->log();
+  using Moment = typename Moments<Real>::Moment;
+  const Moments<Real>& log = variations_->moments;
   const Real width = brief_share * solution.elapsed;
   const auto instant_at = [&](const Real& elapsed) -> const Moment* {
     const auto next = std::ranges::upper_bound(
-        log.instants, Real(elapsed * (1 + precision_.rounding())), {}, &Moment::elapsed);
-    return next == log.instants.begin() || elapsed - next[-1].elapsed > width ? nullptr : &next[-1];
+        log.instants(), Real(elapsed * (1 + precision_.rounding())), {}, &Moment::elapsed);
+    return next == log.instants().begin() || elapsed - next[-1].elapsed > width ? nullptr
+                                                                                : &next[-1];
   };
   const auto add = [&](const Moment* moment, auto times) {
     for (std::size_t j = 0; j < all.size(); ++j) {
       (all[j].*times)
           .push_back(moment == nullptr ? std::numeric_limits<Real>::quiet_NaN()
-                                       : log.slopes[moment->first_slope + j]);
+                                       : log.slope(*moment, j));
     }
   };
   for (const auto& impact : solution.impacts)
     add(instant_at(impact.elapsed), &BasicSensitivity<Real>::impact_times);
   std::size_t fired = 0;
   for (const auto& event : solution.events) {
-    add(event.kind == EventKind::event ? &log.events.at(fired++) : instant_at(event.elapsed),
+    add(event.kind == EventKind::event ? &log.events().at(fired++) : instant_at(event.elapsed),
         &BasicSensitivity<Real>::event_times);
   }
 }

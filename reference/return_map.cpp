@@ -10,7 +10,7 @@
 namespace carom::reference {
 namespace {
 
-using Countdown = Variations<double>::Countdown;
+using Countdown = Moments<double>::Countdown;
 
 /// Not a name that a model can have.
 constexpr const char* start_name = "(start)";
@@ -97,7 +97,7 @@ class ReturnMap::Parts {
     std::optional<Countdown> left = countdown;
     left->left = returns;
     Solution solution = run_to(elapsed_ + count * duration.value(), left);
-    const Countdown& after = solver.variations().countdown.value();
+    const Countdown& after = solver.variations().moments.countdown.value();
     if (after.left == 0) {
       slopes = after.slopes;
     } else if (solution.completed()) {
@@ -140,7 +140,7 @@ class ReturnMap::Parts {
 
   Solution run_to(double end, std::optional<Countdown> left) {
     if (!std::exchange(can_go_on_, false)) throw std::logic_error("there is no run to go on with");
-    solver.variations().countdown = std::move(left);
+    solver.variations().moments.countdown = std::move(left);
     Solution solution = solver.run_to(end, settings);
     can_go_on_ = solution.completed();
     elapsed_ = solution.elapsed;
@@ -170,7 +170,7 @@ std::vector<double> ReturnMap::start(Inputs inputs, const std::vector<std::size_
 
 std::vector<double> ReturnMap::instants() const {
   std::vector<double> times;
-  for (const auto& moment : parts_->solver.variations().log().instants)
+  for (const auto& moment : parts_->solver.variations().moments.instants())
     times.push_back(moment.elapsed);
   return times;
 }
@@ -194,9 +194,6 @@ ReturnMap::Derivatives ReturnMap::derivatives() {
   return result;
 }
 
-void ReturnMap::forget_doubts() {
-  parts_->solver.variations().doubts().forget_since(0);
-  parts_->solver.variations().near_grazes.clear();
-}
+void ReturnMap::forget_doubts() { parts_->solver.variations().forget_since(0); }
 
 }  // namespace carom::reference

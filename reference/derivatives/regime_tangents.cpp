@@ -112,6 +112,35 @@ Real RegimeTangents<Real>::depth(std::size_t surface, const Real& rate,
 }
 
 template <class Real>
+std::optional<std::vector<Real>> RegimeTangents<Real>::slopes_of(const Touch<Real>& touch,
+                                                                 const Position<Real>& position,
+                                                                 const std::vector<Real>& rates) {
+  if (touch.motion != Motion::approaching) return std::nullopt;
+  Linearization<Real>& gap = linearized(touch.surface, position);
+  const Real rate = gap.rate(0, rates, 1);
+  if (!(rate < 0) || touch.rate == 0) return std::nullopt;
+  std::vector<Real> slopes = context_.bundle.time;
+  for (std::size_t j = 0; j < slopes.size(); ++j) slopes[j] -= gap.change(0, j) / rate;
+  if (!is_solved(touch.surface) && !is_a_mark(touch.surface) &&
+      depth(touch.surface, rate, position) < near_graze)
+    context_.near_grazes.try_emplace(surface(touch.surface).origin, context_.doubts.now);
+  return slopes;
+}
+
+template <class Real>
+void RegimeTangents<Real>::note_near_misses(const std::vector<Crossing<Real>>& crossings,
+                                            const Segment<Real>& step) {
+  for (std::size_t i = 0; i < crossings.size(); ++i) {
+    const std::optional<Real>& place = crossings[i].graze ? crossings[i].graze : crossings[i].dip;
+    if (!place || *place > step.length || is_solved(i) || is_a_mark(i)) continue;
+    const std::string& origin = surface(i).origin;
+    context_.doubts.now = static_cast<double>(step.time(*place));
+    context_.near_grazes.try_emplace(origin, context_.doubts.now);
+    if (crossings[i].graze) context_.doubts.raise_all(origin + " is grazed");
+  }
+}
+
+template <class Real>
 void RegimeTangents<Real>::check(const Touch<Real>& touch, const Position<Real>& position,
                                  bool leads) {
   const std::size_t number = touch.surface;
@@ -176,47 +205,6 @@ void RegimeTangents<Real>::project_on_slides(const Position<Real>& position) {
       const Real weight = -u.change(0, j) / response;
       if (!isfinite(weight)) continue;
       for (const std::size_t row : rows_) context_.bundle.add(row, j, weight * push[row]);
-    }
-  }
-}
-
-/// The friction across a straight slip, up to a factor, and the slip across it.
-template <class Real>
-Linearization<Real>& RegimeTangents<Real>::across(const Support& support, std::size_t first_bend) {
-  if (const auto found = across_.find(first_bend); found != across_.end()) return found->second;
-  const Expression force = regime_.guards[first_bend].value - regime_.guards[first_bend + 1].value;
-  const Expression slip = graph::variable(support.heading) * support.levers[2].speed -
-                          graph::variable(support.heading + 1) * support.levers[1].speed;
-  return across_.emplace(first_bend, context_.linearized({force, slip})).first->second;
-}
-
-template <class Real>
-void RegimeTangents<Real>::aim_slips(const SupportedSystem& system, const Grips<Real>& grips,
-                                     const Position<Real>& position, bool are_fixed) {
-  constexpr int most_rounds = 64;  // in which coupled contacts take turns
-  Bundle<Real>& bundle = context_.bundle;
-  std::vector<std::size_t> bends;
-  for (std::size_t guard = 0; guard < regime_.guards.size(); ++guard) {
-    if (grips.role(guard).role == Role::bend && grips.role(guard).side > 0) bends.push_back(guard);
-  }
-  const int rounds = are_fixed ? 0 : bends.size() > 1 ? most_rounds : 1;
-  for (int round = 0; round <= rounds; ++round) {
-    for (const std::size_t guard : bends) {
-      const Support& support = system.supports[grips.role(guard).contact];
-      Linearization<Real>& values = across(support, guard);
-      values.move_to(position);
-      values.apply(bundle);
-      std::vector<Real> turn(position.state.size(), Real(0));
-      turn[support.heading] = -position.state[support.heading + 1];
-      turn[support.heading + 1] = position.state[support.heading];
-      const Real response = values.rate(0, turn, 0);
-      const auto cause = [&] { return "the straight slip of '" + support.name + "' would turn"; };
-      for (std::size_t j = 0; j < bundle.count; ++j) {
-        if (round == rounds && values.moves(0, j)) context_.doubts.raise(j, cause, true);
-        if (round == rounds && values.moves(1, j)) context_.doubts.raise(j, cause);
-        for (std::size_t row = support.heading; row < support.heading + 2 && round < rounds; ++row)
-          bundle.add(row, j, -values.change(0, j) / response * turn[row]);
-      }
     }
   }
 }

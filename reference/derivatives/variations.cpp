@@ -40,7 +40,7 @@ Bundle<Real>& Variations<Real>::start(bool is_free) {
   context_.doubts.now = 0;
   context_.doubts.is_quiet = is_free;
   for (auto& entry : regimes_) entry.second.restart();
-  near_grazes.clear();
+  context_.near_grazes.clear();
   mark_slopes_.clear();
   follows_ = count > 0;
   failures_ = 0;
@@ -52,17 +52,15 @@ Bundle<Real>& Variations<Real>::start(bool is_free) {
 }
 
 template <class Real>
-void Variations<Real>::open_log(bool keeps_moments) {
-  keeps_log_ = keeps_moments;
-  log_ = {};
-  if (is_in_an_instant_) note(log_.instants, instant_slopes_);
+void Variations<Real>::open(bool keeps_moments) {
+  moments.open(keeps_moments);
+  if (is_in_an_instant_) moments.add_instant(run_.position.time.value(), instant_slopes_);
 }
 
 template <class Real>
 bool Variations<Real>::begin_leg(const RegimeKey& key, const Flight<Real>& flight,
                                  const Leg<Real>& leg) {
-  const bool goes_on = !countdown || countdown->left > 0;
-  if (!follows_) return goes_on;
+  if (!follows_) return !moments.has_run_out();
   auto regime = regimes_.find(key);
   if (regime == regimes_.end()) {
     if (regimes_.size() * context_.bundle.entries.size() > most_kept_tangents) regimes_.clear();
@@ -80,7 +78,7 @@ bool Variations<Real>::begin_leg(const RegimeKey& key, const Flight<Real>& fligh
   time_scale_ = leg.time_scale;
   has_stepped_ = false;
   if (is_in_an_instant_) instant_ = run_.position.time.value();  // the run may have coasted
-  return goes_on;
+  return !moments.has_run_out();
 }
 
 template <class Real>
@@ -128,7 +126,7 @@ void Variations<Real>::on_step(const Segment<Real>& step) {
     doubts.raise_all("an atan or an atan2 in the rates jumps");
   if (is_near_the_instant(run_.position.time.value())) return;
   doubts.is_quiet = false;
-  note_near_misses(step);
+  regime_->note_near_misses(flight_->crossings(), step);
   // A motion that leaves a switch with no speed is within rounding of its kinks for that long.
   if (run_.position.time.value() - instant_ > lingering())
     regime_->check_kinks(step, run_.position);
@@ -136,19 +134,6 @@ void Variations<Real>::on_step(const Segment<Real>& step) {
     if (touch.motion != Motion::resting || flight_->crossings()[touch.surface].opened) continue;
     flow.read(context_.bundle);
     regime_->check(touch, run_.position);
-  }
-}
-
-template <class Real>
-void Variations<Real>::note_near_misses(const Segment<Real>& step) {
-  const std::vector<Crossing<Real>>& crossings = flight_->crossings();
-  for (std::size_t i = 0; i < crossings.size(); ++i) {
-    const std::optional<Real>& place = crossings[i].graze ? crossings[i].graze : crossings[i].dip;
-    if (!place || *place > step.length || regime_->is_solved(i) || regime_->is_a_mark(i)) continue;
-    const std::string& origin = regime_->surface(i).origin;
-    context_.doubts.now = static_cast<double>(step.time(*place));
-    near_grazes.try_emplace(origin, context_.doubts.now);
-    if (crossings[i].graze) context_.doubts.raise_all(origin + " is grazed");
   }
 }
 
@@ -160,7 +145,7 @@ void Variations<Real>::depart(const Segment<Real>& step) {
   jumps_.check_signals(leg_start_, false);
   has_jumped_ = false;
   project(leg_start_);
-  if (has_a_straight_slip()) regime_->aim_slips(*system_, *grips_, leg_start_, false);
+  if (has_a_straight_slip()) regime_->straight_slips().aim(*system_, *grips_, leg_start_, false);
   for (const std::size_t row : rows_) rates_[row] = step.of(row)[1] / step.unit;
   shift(std::vector<Real>(instant_slopes_.size(), Real(0)), context_.bundle);
   is_in_an_instant_ = false;
@@ -203,29 +188,13 @@ void Variations<Real>::shift(const std::vector<Real>& slopes, Bundle<Real>& bund
   }
 }
 
-/// Of the time at which a surface is reached, if it is at a finite speed.
-template <class Real>
-std::optional<std::vector<Real>> Variations<Real>::slopes_of(const Touch<Real>& touch) {
-  using std::isfinite;
-  if (touch.motion != Motion::approaching) return std::nullopt;
-  Linearization<Real>& surface = regime_->linearized(touch.surface, run_.position);
-  const Real rate = surface.rate(0, rates_, 1);
-  if (!(rate < 0) || touch.rate == 0) return std::nullopt;
-  std::vector<Real> slopes = context_.bundle.time;
-  for (std::size_t j = 0; j < slopes.size(); ++j) slopes[j] -= surface.change(0, j) / rate;
-  if (!regime_->is_solved(touch.surface) && !regime_->is_a_mark(touch.surface) &&
-      regime_->depth(touch.surface, rate, run_.position) < near_graze)
-    near_grazes.try_emplace(regime_->surface(touch.surface).origin, context_.doubts.now);
-  return slopes;
-}
-
 template <class Real>
 void Variations<Real>::enter(const std::vector<Real>& slopes) {
   instant_slopes_ = slopes;
   shift(slopes, context_.bundle);
   is_in_an_instant_ = true;
   instant_ = run_.position.time.value();
-  note(log_.instants, slopes);
+  moments.add_instant(instant_, slopes);
 }
 
 /// For a jump that no surface has led to at a finite speed, so that nothing says how it moves.
@@ -247,7 +216,7 @@ void Variations<Real>::end_leg() {
   regime_->read_rates(position, rates_);
   const bool is_new = !is_in_an_instant_ && !is_near_the_instant(now);
   if (is_new && has_a_straight_slip() && now - instant_ > 10 * brief_share * time_scale_)
-    regime_->aim_slips(*system_, *grips_, position, true);
+    regime_->straight_slips().aim(*system_, *grips_, position, true);
   if (is_new && on_tangents) hand_over(position);
 
   // Surfaces that bound forces come last, and so lead only if no other does.
@@ -256,12 +225,13 @@ void Variations<Real>::end_leg() {
   std::optional<std::vector<Real>> slopes;
   for (const Touch<Real>& touch : flight_->surface_touches()) {
     if (regime_->is_a_mark(touch.surface)) {
-      if (auto own = slopes_of(touch))
+      if (auto own = regime_->slopes_of(touch, position, rates_))
         mark_slopes_[regime_->event_of(touch.surface).value()] = std::move(*own);
     } else if (stops_a_leg(touch.motion)) {
       is_stopped = true;
       if (now == 0 && touch.motion == Motion::approaching) doubts.is_quiet = false;
-      if (is_new && leader == nullptr && (slopes = slopes_of(touch))) leader = &touch;
+      if (is_new && leader == nullptr && (slopes = regime_->slopes_of(touch, position, rates_)))
+        leader = &touch;
     }
   }
   if (!is_stopped && !is_in_an_instant_) return;
@@ -322,8 +292,7 @@ void Variations<Real>::on_event(std::size_t event) {
   std::vector<Real> slopes = instant_slopes_;
   if (!is_in_an_instant_) std::ranges::fill(slopes, std::numeric_limits<Real>::quiet_NaN());
   if (const auto own = mark_slopes_.find(event); own != mark_slopes_.end()) slopes = own->second;
-  note(log_.events, slopes);
-  if (countdown && countdown->event == event) count_down(slopes);
+  moments.add_event(event, run_.position.time.value(), slopes);
 }
 
 template <class Real>
@@ -331,13 +300,7 @@ void Variations<Real>::on_impact(const std::vector<Touch<Real>>& touches, const 
                                  const Position<Real>& before) {
   has_jumped_ = true;
   if (follows_) jumps_.strike(touches, jump, before, run_.position);
-  if (countdown && std::ranges::count(jump.contacts, countdown->contact) > 0)
-    count_down(instant_slopes_);
-}
-
-template <class Real>
-void Variations<Real>::count_down(const std::vector<Real>& slopes) {
-  if (countdown->left > 0 && --countdown->left == 0) countdown->slopes = slopes;
+  moments.add_impact(jump.contacts, instant_slopes_);
 }
 
 /// The last bounces are too close to be told apart, and too small for their order to matter.
@@ -345,16 +308,14 @@ template <class Real>
 void Variations<Real>::on_limit() {
   if (!follows_) return;
   const auto since = static_cast<double>(run_.position.time.value() - lingering());
-  context_.doubts.forget_since(std::max(since, std::numeric_limits<double>::min()));
-  std::erase_if(near_grazes, [&](const auto& entry) { return entry.second >= since; });
+  forget_since(std::max(since, std::numeric_limits<double>::min()));
   context_.doubts.is_quiet = true;
 }
 
 template <class Real>
-void Variations<Real>::note(std::vector<Moment>& moments, const std::vector<Real>& slopes) {
-  if (!keeps_log_) return;
-  moments.push_back({run_.position.time.value(), log_.slopes.size()});
-  log_.slopes.insert(log_.slopes.end(), slopes.begin(), slopes.end());
+void Variations<Real>::forget_since(double elapsed) {
+  context_.doubts.forget_since(elapsed);
+  std::erase_if(context_.near_grazes, [&](const auto& entry) { return entry.second >= elapsed; });
 }
 
 template <class Real>

@@ -3,6 +3,7 @@
 #include "lib/events/follower.hpp"
 #include "lib/run/located_run.hpp"
 #include "reference/derivatives/jump_tangents.hpp"
+#include "reference/derivatives/moments.hpp"
 
 namespace carom::reference {
 
@@ -42,34 +43,17 @@ class Variations final : public Follower<Real> {
   /// How the time of the last instant moves.
   const std::vector<Real>& slopes_of_instant() const { return instant_slopes_; }
 
-  /// How the time of an instant has moved, or that of one of the model's events.
-  struct Moment {
-    Real elapsed;
-    std::size_t first_slope;  ///< In `slopes`.
-  };
-  struct Log {
-    std::vector<Moment> instants, events;
-    std::vector<Real> slopes;
-  };
   /// Before each stretch.
-  void open_log(bool keeps_moments);
-  const Log& log() const { return log_; }
-
-  /// The stretch ends after so many more impacts on `contact`, or firings of `event`. `slopes` are
-  /// those of the time of the last.
-  struct Countdown {
-    std::optional<std::size_t> contact, event;
-    std::size_t left = 0;
-    std::vector<Real> slopes = {};
-  };
-  std::optional<Countdown> countdown;
+  void open(bool keeps_moments);
+  Moments<Real> moments;
 
   /// As in ReturnMap.
   std::function<void(const Real& elapsed, std::span<Real> tangents)> on_tangents;
 
   Doubts& doubts() { return context_.doubts; }
-  /// Each surface that has nearly been grazed, and the elapsed time at which it first was.
-  std::map<std::string, double> near_grazes;
+  const NearGrazes& near_grazes() const { return context_.near_grazes; }
+  /// Forgets the doubts and the near grazes from this elapsed time on.
+  void forget_since(double elapsed);
 
  private:
   bool begin_leg(const RegimeKey& key, const Flight<Real>& flight, const Leg<Real>& leg) override;
@@ -82,7 +66,6 @@ class Variations final : public Follower<Real> {
 
   bool is_near_the_instant(const Real& time) const;
   Real lingering() const;
-  std::optional<std::vector<Real>> slopes_of(const Touch<Real>& touch);
   void enter(const std::vector<Real>& slopes);
   void expect_an_instant();
 
@@ -91,9 +74,6 @@ class Variations final : public Follower<Real> {
   void project(const Position<Real>& position);
   void hand_over(const Position<Real>& position);
   bool has_a_straight_slip() const;
-  void note_near_misses(const Segment<Real>& step);
-  void note(std::vector<Moment>& moments, const std::vector<Real>& slopes);
-  void count_down(const std::vector<Real>& slopes);
 
   TangentContext<Real> context_;
   LocatedRun<Real>& run_;
@@ -117,8 +97,6 @@ class Variations final : public Follower<Real> {
   std::vector<Real> rates_;  // at the end of the last leg, or after the last instant
   std::map<std::size_t, std::vector<Real>> mark_slopes_;  // of the marks that have come due
 
-  Log log_;
-  bool keeps_log_ = false;
   int failures_ = 0;
   bool follows_ = false;  // there are tangents, and they have been finite so far
 };
