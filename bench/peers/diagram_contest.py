@@ -32,7 +32,9 @@ def by_carom(transient: int, points: int, cache: str) -> tuple[float, float, Any
         with output.open("w") as file:
             start = time.perf_counter()
             timed = ["/usr/bin/time", "-f", "%M", "-o", str(peak), *words]
-            subprocess.run(timed, stdout=file, check=True, env=os.environ | {"XDG_CACHE_HOME": cache})
+            subprocess.run(
+                timed, stdout=file, check=True, env=os.environ | {"XDG_CACHE_HOME": cache}
+            )
             seconds = time.perf_counter() - start
         return seconds, int(peak.read_text()) / 1000, json.loads(output.read_text())
 

@@ -103,7 +103,7 @@ Panel ruler_of_events(const Model& model, const Solution& solution, double offse
 std::string show_events(const Model& model, const Solution& solution, double offset,
                         std::vector<Panel>& panels) {
   Panel& first = panels.front();
-  const std::string modes = model->modes.empty() ? "" : shade_modes(model, solution, offset, first);
+  std::string modes = model->modes.empty() ? "" : shade_modes(model, solution, offset, first);
   Panel ruler = ruler_of_events(model, solution, offset);
   ruler.x = first.x;
   std::vector<Shade> unnamed = first.shades;

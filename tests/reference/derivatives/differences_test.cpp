@@ -30,12 +30,12 @@ std::string with_parameters(std::string text, std::mt19937_64& random) {
         changed += name;
       } else if (changed.ends_with('-')) {
         changed.back() = '\'';
-        changed += "-" + name + "'";
+        changed.append("-").append(name).append("'");
       } else {
-        changed += "'" + name + "'";
+        changed.append("'").append(name).append("'");
       }
     }
-    text = changed + text.substr(done);
+    text = changed.append(text, done);
   }
   return fmt::format("parameters = {{ {} }}\n{}", fmt::join(values, ", "), text);
 }
