@@ -56,7 +56,7 @@ TEST_P(DocsPage, ItsCommandsRunAndPrintWhatItShows) {
 
 INSTANTIATE_TEST_SUITE_P(Manual, DocsPage,
                          ::testing::Values("tutorial", "contact", "events", "verification",
-                                           "optimal-control"),
+                                           "optimal-control", "sensitivity", "orbits"),
                          test_name);
 
 TEST(Docs, TheCodeShownIsFromFilesThatAreBuiltAndRun) {
@@ -69,7 +69,8 @@ TEST(Docs, TheCodeShownIsFromFilesThatAreBuiltAndRun) {
        {"examples/own_model.cpp", "examples/own_method.cpp", "examples/CMakeLists.txt",
         "tests/lib/model/builder_test.cpp", "tests/lib/model/event_model_test.cpp",
         "tests/reference/solver_test.cpp", "tests/compare/built_model_test.cpp",
-        "tests/compare/score/score_test.cpp", "tests/compare/optimize/control_test.cpp"}) {
+        "tests/compare/analysis_test.cpp", "tests/compare/score/score_test.cpp",
+        "tests/compare/optimize/control_test.cpp"}) {
     sources += squeezed(read_file(source_path(path)));
   }
   const std::vector<Fenced> blocks = blocks_of("library");
