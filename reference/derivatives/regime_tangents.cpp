@@ -39,7 +39,7 @@ bool RegimeTangents<Real>::has_wrapped(const Segment<Real>& step, const Position
   angles_->run(position.state, position.time.value());
   for (std::size_t i = 0; i < before.size(); ++i) {
     const Real& after = (*angles_)[i];
-    if (after * before[i] <= 0 && abs(after - before[i]) > least_jump) return true;
+    if (after * before[i] < 0 && abs(after - before[i]) > least_jump) return true;
   }
   return false;
 }
