@@ -173,13 +173,15 @@ void take_derivatives(BasicSolution<Real> finished, BasicSolution<Real>& solutio
 
 Solution solve_with_sensitivities(const Model& model, const Options& options,
                                   const std::function<Solution()>& solve_plainly) {
+  // A caller who watches the points must see them once, whichever run gives the solution.
+  const bool may_do_alone = !options.estimate_error && !options.run.on_point;
   Options own = options;
-  if (options.estimate_error) own.run.keep = std::min(own.run.keep, Keep::impacts);
-  own.run.on_point = options.estimate_error ? nullptr : options.run.on_point;
+  if (!may_do_alone) own.run.keep = std::min(own.run.keep, Keep::impacts);
+  own.run.on_point = {};
   Solution first =
       differentiated(model, own, precision_with({}, options.engine, options.tolerance));
   const bool is_plain = std::ranges::all_of(first.sensitivities, &Sensitivity::exists);
-  if (first.status == Status::interrupted || (is_plain && !options.estimate_error)) return first;
+  if (first.status == Status::interrupted || (is_plain && may_do_alone)) return first;
 
   Solution solution = solve_plainly();
   Ladder ladder(model, options, course_of(solution), course_of(first));
