@@ -14,20 +14,21 @@ namespace {
 /// A round that takes more has gone astray.
 constexpr std::size_t most_steps_in_a_return = 200'000;
 
-double value_of(const std::string& name, const Model& model) {
-  const ModelDefinition definition = bound(definition_of(model), {});
-  const auto found =
-      std::ranges::find(definition.parameters, name, &ModelDefinition::Parameter::name);
-  if (found != definition.parameters.end()) return pruned(found->value.value).value();
-  throw InputError(option("follow"), fmt::format("{} has no parameter '{}'{}", place_of(model),
-                                                 name, suggestion(name, model.parameter_names())));
-}
-
 std::vector<std::string> followed(const Model& model, const OrbitOptions& options) {
   if (!options.follow) return {};
+  const std::string& name = options.follow->name;
   const std::vector<std::string> names = model.parameter_names();
-  if (std::ranges::count(names, options.follow->name) == 0) value_of(options.follow->name, model);
-  return {options.follow->name};
+  if (std::ranges::count(names, name) > 0) return {name};
+  throw InputError(option("follow"), fmt::format("{} has no parameter '{}'{}", place_of(model),
+                                                 name, suggestion(name, names)));
+}
+
+double value_of(const std::string& parameter, const Model& model) {
+  const ModelDefinition definition = bound(definition_of(model), {});
+  return pruned(
+             std::ranges::find(definition.parameters, parameter, &ModelDefinition::Parameter::name)
+                 ->value.value)
+      .value();
 }
 
 std::string ending_of(const Solution& run) {
