@@ -141,7 +141,8 @@ Figure diagram_figure(const Diagram& diagram) {
           std::pair("reference", options.method->name);
   }
   if (options.method)
-    figure.caption += "What only " + options.method->name + " has is an artefact. ";
+    figure.caption += "What only " + options.method->name +
+                      " has is an artefact, unless attractors coexist there. ";
   if (left_out > 0)
     figure.caption +=
         fmt::format("{} of its points are too far out to be drawn. ", grouped(left_out));
