@@ -170,17 +170,16 @@ Expression slope(const Expression& constant, std::size_t setting) {
   live.fingerprint = source->fingerprint;
   boost::hash_combine(live.fingerprint, setting);
   live.table = source->table;
-  return finished(std::move(live), slope_by(setting, constant));
+  const Expression result = finished(std::move(live), slope_by(setting, constant));
+  return is_zero_now(result) ? Expression() : result;
 }
 
 Expression variation_of(const Expression& constant) {
   const LiveConstant* source = as_live(constant);
   if (source == nullptr || !source->is_varied) return {};
   Expression sum;
-  for (const std::size_t setting : source->table->varied()) {
-    if (has_slope(constant, setting))
-      sum += slope(constant, setting) * variation(setting, *source->table);
-  }
+  for (const std::size_t setting : source->table->varied())
+    sum += slope(constant, setting) * variation(setting, *source->table);
   return sum;
 }
 
@@ -193,10 +192,6 @@ bool lacks_a_derivative(const Expression& constant, std::size_t setting) {
   const Slopes& slopes = slopes_of(constant);
   const auto found = std::ranges::find(slopes, setting, &Slope::setting);
   return found != slopes.end() && !isfinite(found->value);
-}
-
-bool has_slope(const Expression& constant, std::size_t setting) {
-  return !is_zero_now(slope(constant, setting));
 }
 
 const ParameterTable* table_of(const Expression& constant) {

@@ -35,7 +35,8 @@ Expression parameter(std::size_t index, const Expression& value, ParameterTable*
 /// A live zero whose slope by `setting` is 1.
 Expression variation(std::size_t setting, ParameterTable& table);
 
-/// The derivative of a constant by a setting that is varied. It is live, and has no slopes itself.
+/// The derivative of a constant by a setting that is varied. It has no slopes itself. It is live,
+/// unless it is zero at present, which it asks through `classify`.
 Expression slope(const Expression& constant, std::size_t setting);
 
 /// The zero that has the slopes of a constant.
@@ -43,9 +44,6 @@ Expression variation_of(const Expression& constant);
 
 /// For one of a table's corners: whether it may have no derivative by `setting` at present.
 bool lacks_a_derivative(const Expression& constant, std::size_t setting);
-
-/// Whether a slope is not zero at present. It asks through `classify`.
-bool has_slope(const Expression& constant, std::size_t setting);
 
 /// The table that a constant follows, if any.
 const ParameterTable* table_of(const Expression& constant);

@@ -60,8 +60,7 @@ std::vector<Expression> with_tangents(const Regime& regime, const std::vector<st
       tangents[rows[k]] = graph::variable(all.size() + k);
     const std::vector<Expression> changes =
         rewrite(rates, [&](const Expression& node, const Expression& da, const Expression& db) {
-          if (node.is_constant())
-            return setting && graph::has_slope(node, *setting) ? graph::slope(node, *setting) : 0;
+          if (node.is_constant()) return setting ? graph::slope(node, *setting) : 0;
           if (node->operation == Operation::variable) return tangents[node->index];
           return da.is_zero() && db.is_zero() ? da : change_of(node, da, db);
         });
