@@ -64,7 +64,7 @@ void LiveSolver<Real>::begin(const Inputs& inputs) {
 template <class Real>
 void LiveSolver<Real>::start_tangents(const Inputs& inputs) {
   const Model& model = live_.model();
-  Bundle<Real>& bundle = variations_->start(free_states_.has_value());
+  Bundle<Real>& bundle = variations_->start();
   const std::size_t first_initial = live_.first_initial_setting();
   for (std::size_t i = 0; i < model.size(); ++i) {
     if (inputs.state.empty() && !free_states_) {
@@ -81,8 +81,11 @@ void LiveSolver<Real>::start_tangents(const Inputs& inputs) {
   }
   for (std::size_t j = 0; j < bundle.count; ++j) {
     if (!settings_[j] || !live_.is_on_a_corner(*settings_[j])) continue;
-    variations_->doubts().raise_now(j, "a constant of the model is just on a kink or a step");
+    variations_->doubts().raise(
+        j, [] { return "a constant of the model is just on a kink or a step"; });
   }
+  // Free states are put on what is closed or slides at the start, with no doubt.
+  variations_->doubts().is_quiet = free_states_.has_value();
 }
 
 template <class Real>

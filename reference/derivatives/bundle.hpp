@@ -82,7 +82,11 @@ class Doubts {
     bool is_final = false;
   };
 
-  void clear(std::size_t directions) { doubts_.assign(directions, {}); }
+  void clear(std::size_t directions) {
+    doubts_.assign(directions, {});
+    now = 0;
+    is_quiet = false;
+  }
   const Doubt& operator[](std::size_t j) const { return doubts_[j]; }
 
   /// At the elapsed time `now`. `cause()` is only called if it is needed.
@@ -92,8 +96,6 @@ class Doubts {
     if (is_final ? !doubt.is_final : !is_quiet && doubt.cause.empty())
       doubt = {now, cause(), is_final};
   }
-  /// Even while it is quiet.
-  void raise_now(std::size_t j, std::string cause) { doubts_[j] = {now, std::move(cause)}; }
   void raise_all(const std::string& cause) {
     for (std::size_t j = 0; j < doubts_.size(); ++j) raise(j, [&] { return cause; });
   }

@@ -104,7 +104,8 @@ Real RegimeTangents<Real>::depth(std::size_t surface, const Real& rate,
   auto& [value, unused, bend] = surfaces_[surface];
   if (!bend) {
     const std::vector<Expression> rates = values_of(regime_.rates);
-    bend.emplace(pruned({rate_along(rate_along(this->surface(surface).value, rates), rates), 0}));
+    bend.emplace(
+        std::vector{pruned(rate_along(rate_along(this->surface(surface).value, rates), rates))});
   }
   bend->run(position.state, position.time.value());
   if (!((*bend)[0] > 0)) return std::numeric_limits<Real>::infinity();

@@ -94,9 +94,8 @@ void TangentFlow<Real>::begin(const Real& time_scale, Backend backend) {
 template <class Real>
 bool TangentFlow<Real>::follow(const Segment<Real>& step, const Real& end, Bundle<Real>& bundle,
                                const Pause& pause, Account& account) {
-  using std::sqrt;
   const Real whole = step.length * step.unit;
-  const Real tiny = sqrt(precision_.negligible()) * time_scale_;
+  const Real tiny = lingering(precision_, time_scale_);
   constexpr std::size_t steps_between_asking = 64;
   std::size_t steps = 0;
   Real done = 0;

@@ -8,6 +8,13 @@
 
 namespace carom::reference {
 
+/// A time that is far longer than an instant, and far too short to matter.
+template <class Real>
+Real lingering(const Precision<Real>& precision, const Real& time_scale) {
+  using std::sqrt;
+  return sqrt(precision.negligible()) * time_scale;
+}
+
 /// The variational equations of one regime: tangents at a fixed time, along a run's own steps.
 ///
 /// It integrates the states and their tangents together, with steps of its own, since a tangent may

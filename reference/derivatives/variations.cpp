@@ -33,12 +33,11 @@ Variations<Real>::Variations(const Model& model, VariedSettings settings, Engine
 }
 
 template <class Real>
-Bundle<Real>& Variations<Real>::start(bool is_free) {
+Bundle<Real>& Variations<Real>::start() {
   const std::size_t count = context_.settings.size();
   context_.bundle.clear(run_.position.state.size(), count);
   context_.doubts.clear(count);
-  context_.doubts.now = 0;
-  context_.doubts.is_quiet = is_free;
+
   for (auto& entry : regimes_) entry.second.restart();
   context_.near_grazes.clear();
   mark_slopes_.clear();
@@ -86,13 +85,6 @@ bool Variations<Real>::is_near_the_instant(const Real& time) const {
   return time - instant_ <= instant_width * context_.precision.negligible() * time_scale_;
 }
 
-/// Far longer than an instant, and far too short to matter.
-template <class Real>
-Real Variations<Real>::lingering() const {
-  using std::sqrt;
-  return sqrt(context_.precision.negligible()) * time_scale_;
-}
-
 template <class Real>
 void Variations<Real>::on_step(const Segment<Real>& step) {
   if (!follows_) return;
@@ -128,7 +120,7 @@ void Variations<Real>::on_step(const Segment<Real>& step) {
   doubts.is_quiet = false;
   regime_->note_near_misses(flight_->crossings(), step);
   // A motion that leaves a switch with no speed is within rounding of its kinks for that long.
-  if (run_.position.time.value() - instant_ > lingering())
+  if (run_.position.time.value() - instant_ > lingering(context_.precision, time_scale_))
     regime_->check_kinks(step, run_.position);
   for (const Touch<Real>& touch : flight_->surface_touches()) {
     if (touch.motion != Motion::resting || flight_->crossings()[touch.surface].opened) continue;
@@ -307,7 +299,8 @@ void Variations<Real>::on_impact(const std::vector<Touch<Real>>& touches, const 
 template <class Real>
 void Variations<Real>::on_limit() {
   if (!follows_) return;
-  const auto since = static_cast<double>(run_.position.time.value() - lingering());
+  const auto since =
+      static_cast<double>(run_.position.time.value() - lingering(context_.precision, time_scale_));
   forget_since(std::max(since, std::numeric_limits<double>::min()));
   context_.doubts.is_quiet = true;
 }

@@ -24,9 +24,8 @@ class Variations final : public Follower<Real> {
              const Precision<Real>& precision, LocatedRun<Real>& run, const SupportedSystem* system,
              const Grips<Real>* grips);
 
-  /// For a run that has been started. The caller then fills the bundle. If `is_free`, directions
-  /// are put on what is closed or slides at the start, with no doubt.
-  Bundle<Real>& start(bool is_free = false);
+  /// For a run that has been started. The caller then fills the bundle.
+  Bundle<Real>& start();
 
   /// The solver tells of these, and the run of the rest.
   void on_step(const Segment<Real>& step);
@@ -65,7 +64,6 @@ class Variations final : public Follower<Real> {
   void on_limit() override;
 
   bool is_near_the_instant(const Real& time) const;
-  Real lingering() const;
   void enter(const std::vector<Real>& slopes);
   void expect_an_instant();
 
