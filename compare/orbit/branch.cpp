@@ -157,18 +157,17 @@ class Continuation {
     constexpr double depth = 1e-6, way = 2e-4, reach = 10;
     const Anchor past = map_.moved(here_.shot.anchor, depth * here_.tangent);
     const BranchPoint struck = BranchPoint::of(map_.shoot(past), here_.tangent);
-    const auto is_steeper = [&] {
-      return struck.shot.slopes.norm() > reach * here_.shot.slopes.norm();
+    const auto is_steeper = [&](const Shot& shot) {
+      return !shot.has_failed() && shot.slopes.norm() > reach * here_.shot.slopes.norm();
     };
-    if (struck.shot.has_failed() || !is_steeper()) return std::nullopt;
+    if (!is_steeper(struck.shot)) return std::nullopt;
     for (const double sign : {1, -1}) {
       const DenseVector heading = sign * struck.tangent;
       // The line itself leads deeper on one side, and out of the impact on the other.
       for (const double deeper : {0.0, 10 * depth, 100 * depth}) {
         Shot shot = corrected_near_graze(
             map_, map_.moved(past, way * heading + deeper * here_.tangent), heading);
-        if (shot.has_failed() || shot.jumps != struck.shot.jumps ||
-            shot.slopes.norm() <= reach * here_.shot.slopes.norm() ||
+        if (!is_steeper(shot) || shot.jumps != struck.shot.jumps ||
             map_.difference(shot.anchor, past).norm() > reach * way ||
             share_of(shot.anchor.value) >= 1)
           continue;

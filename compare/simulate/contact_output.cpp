@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "compare/simulate/digits.hpp"
 #include "lib/model/equations.hpp"
 
 namespace carom::compare {
@@ -13,7 +14,7 @@ struct Reported {
   const std::string* digits;
 
   Json json() const { return digits != nullptr ? Json(*digits) : Json(value); }
-  Cell cell() const { return digits != nullptr ? Cell::number(*digits) : Cell::exact(value); }
+  Cell cell() const { return digits != nullptr ? cell_of(*digits) : cell_of(value); }
 };
 
 Reported time_of_event(const Simulation& simulation, std::size_t event) {
